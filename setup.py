@@ -1,0 +1,43 @@
+"""Compile every kernel. EXTSEARCH_CHECKED=1 adds bounds checks and AddressSanitizer."""
+
+import os
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+if sys.byteorder != "little" or os.name != "posix":
+    sys.exit("extsearch needs a little-endian POSIX system; on Windows, use WSL")
+
+checked = os.environ.get("EXTSEARCH_CHECKED") == "1"
+sanitizer = ["-fsanitize=address"] if checked else []
+# A fused multiply-add rounds differently, which would break exact PageRank ties.
+flags = ["-O1" if checked else "-O3", "-g" if checked else "-g0", "-ffp-contract=off", *sanitizer]
+
+kernels = [
+    Extension(
+        ".".join(source.with_suffix("").parts),
+        [str(source)],
+        extra_compile_args=flags,
+        extra_link_args=sanitizer,
+    )
+    for package in ("extsearch", "converters")
+    for source in sorted(Path(package).rglob("*.pyx"))
+]
+
+setup(
+    ext_modules=cythonize(
+        kernels,
+        build_dir="build/checked" if checked else "build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": checked,
+            "initializedcheck": checked,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+    options={"build_ext": {"parallel": min(os.cpu_count() or 1, 8)}},
+)
