@@ -1,0 +1,1 @@
+"""Users' graphs in, rank-ordered edge blocks out. Private: call `extsearch.convert` instead."""

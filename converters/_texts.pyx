@@ -1,0 +1,194 @@
+"""Strings held as spans of one buffer: to and from numbers, joined, and sorted."""
+
+from libc.locale cimport localeconv
+from libc.math cimport isfinite
+from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdlib cimport free, malloc, qsort, strtod
+from libc.string cimport memcmp, memcpy
+
+cpdef enum Spelling:
+    NOT_A_NUMBER
+    WHOLE
+    POINT
+    COMMA
+    COMMA_OR_THOUSANDS
+
+
+cdef inline bint is_digit(uint8_t byte) noexcept nogil:
+    return <uint8_t>(byte - 48) < 10
+
+
+cdef inline Py_ssize_t skip_digits(
+    const uint8_t* text, Py_ssize_t at, Py_ssize_t length
+) noexcept nogil:
+    while at < length and is_digit(text[at]):
+        at += 1
+    return at
+
+
+cdef bint parse_integer(
+    const uint8_t* text, Py_ssize_t length, bint floats_too, int64_t* value
+) noexcept nogil:
+    """Exact, in integers: 9007199254740993.0 must not round as a double would."""
+    cdef bint negative = length > 0 and text[0] == c"-"
+    cdef Py_ssize_t point = skip_digits(text, negative, length), end = point, at
+    cdef Py_ssize_t places = point - negative, exponent = 0
+    cdef uint64_t total = 0, digit, largest = <uint64_t>INT64_MAX + negative
+    if places == 0 or (places > 1 and text[negative] == c"0"):
+        return False
+    if point < length:
+        if not floats_too:
+            return False
+        if text[point] == c".":
+            end = skip_digits(text, point + 1, length)
+            if end == point + 1:
+                return False
+        if end < length:
+            if not 3 <= length - end <= 5 or text[end] | 32 != c"e" or text[end + 1] != c"+":
+                return False
+            if skip_digits(text, end + 2, length) != length:
+                return False
+            for at in range(end + 2, length):
+                exponent = exponent * 10 + text[at] - 48
+            places += exponent
+    at = negative
+    while at < end or places > 0:
+        if at == point and at < end:
+            at += 1
+        digit = text[at] - 48 if at < end else 0
+        if places > 0:
+            if total > (largest - digit) // 10:
+                return False
+            total = total * 10 + digit
+        elif digit:
+            return False
+        at += 1
+        places -= 1
+    value[0] = <int64_t>(0 - total if negative else total)
+    return total > 0 or not negative
+
+
+def parse_integers(
+    const uint8_t[::1] data, const int64_t[:] starts, const int64_t[:] ends, bint floats_too,
+    int64_t[::1] values, uint8_t[::1] valid,
+):
+    cdef const uint8_t* text = address(data)
+    cdef Py_ssize_t i
+    check_spans(data, starts, ends)
+    assert values.shape[0] == valid.shape[0] == starts.shape[0]
+    with nogil:
+        for i in range(starts.shape[0]):
+            valid[i] = parse_integer(text + starts[i], ends[i] - starts[i], floats_too, &values[i])
+
+
+cdef Spelling parse_decimal(
+    const uint8_t* text, Py_ssize_t length, char locale_point, double* value
+) noexcept nogil:
+    cdef char copy[400]
+    cdef Spelling spelling = WHOLE
+    if not 0 < length < 400:
+        return NOT_A_NUMBER
+    cdef Py_ssize_t first = text[0] == c"-" or text[0] == c"+"
+    cdef Py_ssize_t point = skip_digits(text, first, length), at = point
+    memcpy(copy, text, length)
+    copy[length] = 0
+    if at < length and (text[at] == c"." or text[at] == c","):
+        spelling = POINT if text[at] == c"." else COMMA
+        copy[at] = locale_point
+        at = skip_digits(text, at + 1, length)
+    if at - first == (spelling != WHOLE):
+        return NOT_A_NUMBER
+    if spelling == COMMA and length == at == point + 4 and 0 < point - first <= 3:
+        if text[first] != c"0":
+            spelling = COMMA_OR_THOUSANDS
+    if at + 1 < length and text[at] | 32 == c"e":
+        at += 1 + (text[at + 1] == c"-" or text[at + 1] == c"+")
+        if at == length:
+            return NOT_A_NUMBER
+        at = skip_digits(text, at, length)
+    if at != length:
+        return NOT_A_NUMBER
+    value[0] = strtod(copy, NULL)
+    return spelling if isfinite(value[0]) else NOT_A_NUMBER
+
+
+def parse_decimals(
+    const uint8_t[::1] data, const int64_t[:] starts, const int64_t[:] ends,
+    double[::1] values, uint8_t[::1] spellings,
+):
+    cdef const uint8_t* text = address(data)
+    cdef char point = localeconv().decimal_point[0]
+    cdef Py_ssize_t i
+    check_spans(data, starts, ends)
+    assert values.shape[0] == spellings.shape[0] == starts.shape[0]
+    with nogil:
+        for i in range(starts.shape[0]):
+            spellings[i] = parse_decimal(text + starts[i], ends[i] - starts[i], point, &values[i])
+
+
+def spell_integers(const int64_t[:] values, uint8_t[::1] data, int64_t[::1] offsets):
+    cdef uint8_t digits[20]
+    cdef uint64_t rest
+    cdef Py_ssize_t i, first, size = 0
+    assert data.shape[0] >= 20 * values.shape[0] and offsets.shape[0] > values.shape[0]
+    with nogil:
+        for i in range(values.shape[0]):
+            rest = 0 - <uint64_t>values[i] if values[i] < 0 else <uint64_t>values[i]
+            first = 20
+            while rest or first == 20:
+                first -= 1
+                digits[first] = 48 + rest % 10
+                rest //= 10
+            if values[i] < 0:
+                first -= 1
+                digits[first] = c"-"
+            memcpy(&data[size], digits + first, 20 - first)
+            size += 20 - first
+            offsets[i + 1] = size
+
+
+def join(const uint8_t[::1] data, const int64_t[:] starts, const int64_t[:] ends, uint8_t[::1] out):
+    cdef Py_ssize_t i, length, size = 0
+    check_spans(data, starts, ends)
+    with nogil:
+        for i in range(starts.shape[0]):
+            length = ends[i] - starts[i]
+            if 0 < length <= out.shape[0] - size:
+                memcpy(&out[size], &data[starts[i]], length)
+            size += length
+    assert size == out.shape[0]
+
+
+cdef struct Entry:
+    const uint8_t* text
+    uint32_t length
+    uint32_t index
+
+
+cdef int compare_entries(const void* left, const void* right) noexcept nogil:
+    cdef const Entry* a = <const Entry*>left
+    cdef const Entry* b = <const Entry*>right
+    cdef int order = memcmp(a.text, b.text, min(a.length, b.length))
+    return order if order else (a.length > b.length) - (a.length < b.length)
+
+
+def argsort(
+    const uint8_t[::1] data, const int64_t[:] starts, const int64_t[:] ends, uint32_t[::1] order
+):
+    """By bytes. NumPy can sort only strings padded to one width, or Python objects."""
+    cdef const uint8_t* text = address(data)
+    cdef Py_ssize_t i, count = starts.shape[0]
+    check_spans(data, starts, ends)
+    assert order.shape[0] == count
+    cdef Entry* entries = <Entry*>malloc((count + 1) * sizeof(Entry))
+    if entries == NULL:
+        raise MemoryError
+    with nogil:
+        for i in range(count):
+            entries[i].text = text + starts[i]
+            entries[i].length = ends[i] - starts[i]
+            entries[i].index = i
+        qsort(entries, count, sizeof(Entry), compare_entries)
+        for i in range(count):
+            order[i] = entries[i].index
+        free(entries)

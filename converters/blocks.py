@@ -1,0 +1,121 @@
+"""The blocks that every reader yields."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from converters import _texts
+
+BLOCK_IDS = 2**17  # readers that choose their block size stay near this
+
+
+@dataclass(frozen=True)
+class Texts:
+    """UTF-8 strings without a Python object each: string i is data[starts[i]:ends[i]]."""
+
+    data: NDArray[np.uint8]
+    starts: NDArray[np.int64]
+    ends: NDArray[np.int64]
+
+    @classmethod
+    def packed(cls, data: NDArray[np.uint8], offsets: NDArray[np.int64]) -> Self:
+        return cls(data, offsets[:-1], offsets[1:])
+
+    @classmethod
+    def of(cls, strings: Sequence[str]) -> Self:
+        encoded = [string.encode() for string in strings]
+        offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
+        return cls.packed(np.frombuffer(b"".join(encoded), np.uint8), offsets)
+
+    @classmethod
+    def spelling(cls, integers: NDArray[np.int64]) -> Self:
+        data = np.empty(20 * len(integers), np.uint8)
+        offsets = np.zeros(len(integers) + 1, np.int64)
+        _texts.spell_integers(integers, data, offsets)
+        return cls.packed(data[: offsets[-1]], offsets)
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, which: slice | NDArray[np.integer] | NDArray[np.bool_]) -> "Texts":
+        return Texts(self.data, self.starts[which], self.ends[which])
+
+    def at(self, index: int) -> bytes:
+        return self.data[self.starts[index] : self.ends[index]].tobytes()
+
+    def lengths(self) -> NDArray[np.int64]:
+        return self.ends - self.starts
+
+    def batches(self, size: int = 2**20) -> Iterator["Texts"]:
+        """Runs of strings that add up to about `size` bytes."""
+        cuts = np.flatnonzero(np.diff(np.cumsum(self.lengths()) // size)) + 1
+        return (self[start:stop] for start, stop in itertools.pairwise([0, *cuts, len(self)]))
+
+    def joined(self) -> NDArray[np.uint8]:
+        out = np.empty(int(self.lengths().sum()), np.uint8)
+        _texts.join(self.data, self.starts, self.ends, out)
+        return out
+
+    def integers(self, floats_too: bool = False) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+        """Each string's value, and whether it is an integer: `3`, or with `floats_too`, `3.0`."""
+        values = np.zeros(len(self), np.int64)
+        valid = np.zeros(len(self), np.uint8)
+        _texts.parse_integers(self.data, self.starts, self.ends, floats_too, values, valid)
+        return values, valid.view(np.bool_)
+
+
+Ids: TypeAlias = NDArray[np.int64] | Texts
+
+
+def as_texts(ids: Ids) -> Texts:
+    return ids if isinstance(ids, Texts) else Texts.spelling(ids)
+
+
+def simplest(ids: Texts) -> Ids:
+    """Integers if all are plainly spelled ones, since those are faster and smaller."""
+    if not ids[:1].integers()[1].all():
+        return ids
+    values, valid = ids.integers()
+    return values if valid.all() else ids
+
+
+def id_at(ids: Ids, index: int) -> bytes | int:
+    return ids.at(index) if isinstance(ids, Texts) else int(ids[index])
+
+
+@dataclass(frozen=True)
+class Edges:
+    """Edge i joins ends[2i] and ends[2i + 1]."""
+
+    ends: Ids
+
+
+@dataclass(frozen=True)
+class Vertices:
+    """Vertices that exist with or without edges. An empty name is no name."""
+
+    ids: Ids
+    names: Texts | None = None
+
+
+@dataclass(frozen=True)
+class Links:
+    """Like Edges, but each end is a position among the Vertices that this source has yielded."""
+
+    ends: NDArray[np.uint32]
+
+
+Block: TypeAlias = Edges | Vertices | Links
+
+
+def spans(count: int, step: int = BLOCK_IDS) -> Iterator[slice]:
+    return (slice(start, min(start + step, count)) for start in range(0, count, step))
+
+
+def numbered_vertices(first: int, count: int) -> Iterator[Vertices]:
+    for span in spans(count):
+        yield Vertices(np.arange(first + span.start, first + span.stop, dtype=np.int64))

@@ -1,0 +1,111 @@
+"""Degrees and PageRank, streamed over files of rows.
+
+Undirected PageRank solves (D - 0.85 A) x = 1, with scores proportional to d * x. The matrix is
+symmetric positive definite, so conjugate gradients apply, with D as the preconditioner.
+Memory: 28 bytes a vertex, and 8 more for each thread; spare memory keeps rows between passes.
+"""
+
+import math
+import queue
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from converters import _edges, _pagerank
+from converters.blocks import spans
+from converters.memory import BUFFER_BYTES, allocate
+from converters.parallel import ordered_map
+from converters.sorting import Workshop
+
+DAMPING = 0.85
+TOLERANCE = 8e-7  # a proven bound on each score's relative error
+_KEPT_BITS = 40  # scores that are equal but for rounding noise come out equal
+
+
+class Adjacency:
+    """Multiplies by the adjacency matrix, each thread adding into sums of its own."""
+
+    def __init__(self, shop: Workshop, files: Sequence[str], vertices: int, room: int) -> None:
+        self._scratch, self._files, self.vertices = shop.scratch, files, vertices
+        sizes = [shop.scratch.size(file) for file in files]
+        spare = room - BUFFER_BYTES - 28 * vertices
+        per_thread = 8 * vertices + max(sizes)
+        self._threads = max(1, min(shop.threads, len(files), spare // per_thread))
+        self._workspaces = [
+            (allocate(vertices, np.int64), allocate(max(sizes) // 4, np.uint32))
+            for _ in range(self._threads)
+        ]
+        self._kept: dict[str, NDArray[np.uint32]] = {}
+        spare -= self._threads * per_thread
+        for file, size in zip(files, sizes, strict=True):
+            if size <= spare:
+                self._kept[file] = shop.scratch.load(file, np.uint32)
+                spare -= size
+
+    def times(self, values: NDArray[np.int64]) -> NDArray[np.int64]:
+        """The result is overwritten by the next call."""
+        idle: queue.SimpleQueue[tuple[NDArray[np.int64], NDArray[np.uint32]]] = queue.SimpleQueue()
+        for workspace in self._workspaces:
+            workspace[0].fill(0)
+            idle.put(workspace)
+
+        def add_file(file: str) -> None:
+            sums, buffer = workspace = idle.get()
+            try:
+                rows = self._kept.get(file)
+                if rows is None:
+                    rows = buffer[: self._scratch.size(file) // 4]
+                    self._scratch.read_into(file, 0, rows)
+                _edges.add_neighbours(rows, values, sums)
+            finally:
+                idle.put(workspace)
+
+        for _ in ordered_map(add_file, self._files, self._threads):
+            pass
+        total = self._workspaces[0][0]
+        for sums, _buffer in self._workspaces[1:]:
+            total += sums
+        return total
+
+    def degrees(self) -> NDArray[np.uint32]:
+        ones, degrees = allocate(self.vertices, np.int64), allocate(self.vertices, np.uint32)
+        ones.fill(1)
+        degrees[:] = self.times(ones)
+        return degrees
+
+
+def pagerank(shop: Workshop, matrix: Adjacency, degrees: NDArray[np.uint32]) -> NDArray[np.float64]:
+    scores = _solve(shop, matrix, degrees)
+    connected = np.count_nonzero(degrees)
+    total = connected / (1 - DAMPING) + len(degrees) - connected
+    dropped = 52 - _KEPT_BITS
+    for span in spans(len(scores)):
+        scores[span] = np.where(degrees[span], scores[span] * degrees[span], 1) / total
+        bits = scores[span].view(np.uint64)
+        bits[:] = (bits + (1 << dropped - 1)) >> dropped << dropped
+    return scores
+
+
+def _solve(shop: Workshop, matrix: Adjacency, degrees: NDArray[np.uint32]) -> NDArray[np.float64]:
+    """The matrix's inverse has no negative entry and takes d to 1 / 0.15. So once every residual
+    is within e * (1 + 0.15 * min(x) * d), every x is within 2e, relative, of the exact one."""
+    x, residual = allocate(len(degrees), np.float64), allocate(len(degrees), np.float64)
+    direction = allocate(len(degrees), np.int64)
+    residual.fill(1)
+    bits = 62 - int(degrees.max()).bit_length()  # so that no sum of neighbours overflows
+    allowed = TOLERANCE / 2
+    energy, steepest, excess = _pagerank.measure(degrees, residual, 0)
+    unit = longest = carry = 0.0
+    shop.progress.stage("computing PageRank", -math.log(allowed))
+    while excess > allowed:
+        bound = steepest + carry * longest
+        unit, longest = _pagerank.turn(degrees, residual, carry * unit, bound, bits, direction)
+        sums = matrix.times(direction)
+        step = energy / (unit * _pagerank.curvature(degrees, direction, sums))
+        least = _pagerank.advance(degrees, direction, sums, step, x, residual)
+        previous, per_edge = energy, allowed * (1 - DAMPING) * max(least, 0)
+        energy, steepest, excess = _pagerank.measure(degrees, residual, per_edge)
+        carry = energy / previous
+        shop.progress.reach(max(0, -math.log(max(excess, allowed))))
+    return x

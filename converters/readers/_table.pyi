@@ -1,0 +1,34 @@
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Int64s = NDArray[np.int64]
+
+class Fault(IntEnum):
+    NONE = 0
+    SHORT_ROW = 1
+    EMPTY_FIELD = 2
+    WIDE_ROW = 3
+    OPEN_QUOTE = 4
+    STRAY_QUOTE = 5
+    NOT_TEXT = 6
+    LONG_ROW = 7
+    WRONG_TAG = 8
+
+class Splitter:
+    def __init__(
+        self,
+        delimiter: int,
+        columns: tuple[int, int],
+        widest: int,
+        comments: bytes,
+        tags: bytes,
+        labels: bool,
+        longest: int,
+    ) -> None: ...
+    def integers(self, block: bytearray, ends: _Int64s) -> tuple[int, int, int] | None: ...
+    def whole_records(self, lines: memoryview) -> int: ...
+    def fields(
+        self, block: bytearray, starts: _Int64s, ends: _Int64s, line_of: _Int64s
+    ) -> tuple[int, int, int, int, Fault, int]: ...

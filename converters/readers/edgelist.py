@@ -1,0 +1,92 @@
+"""Delimited text with an edge on each row."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from converters.blocks import Block, Edges, Ids, Texts, Vertices, simplest
+from converters.errors import quoted
+from converters.readers.context import Context
+from converters.readers.edge_layout import EdgeLayout, sniff_edges
+from converters.readers.inputs import Input
+from converters.readers.table import Layout, Table
+from converters.readers.text import Text
+
+_DECLARED_EDGES = re.compile(r"#\s*Nodes:\s*\d+,?\s+Edges:\s*(\d{1,30})\s*")
+_KONECT_KIND = re.compile(r"%\s*(sym|asym|bip)\s+\w+.*")
+_KONECT_SIZES = re.compile(r"%\s*(\d{1,30})\s+\d+\s+\d+\s*")
+
+
+def read(source: Input, context: Context) -> Iterator[Block]:
+    text = source.text()
+    found = sniff_edges(text, context, source.shared.get("layout"))
+    source.shared.setdefault("layout", found)
+    _read_declarations(text, found, context)
+    table = Table(text, found.layout, context)
+    repeated_headers = 0
+    for rows in table.read():
+        ends = _without_header(rows.values, found)
+        repeated_headers += (len(rows.values) - len(ends)) // 2
+        yield Edges(ends)
+    context.rows += table.rows
+    source.details += _describe(found)
+    if table.comments:
+        advice = "an id that starts a line with # or % needs quotes"
+        context.note(f"{text.name}: skipped {table.comments:,} comment lines among the edges; "
+                     f"{advice}", guess=True)  # fmt: skip
+    if repeated_headers:
+        context.note(f"{text.name}: skipped {repeated_headers:,} repeats of the header", guess=True)
+    if source.leaf.endswith(".e") and (vertices := source.sibling(".e", ".v")):
+        source.details.append(f"vertices from {vertices.name}")
+        for rows in Table(vertices.text(), Layout(columns=(0, 0)), context).read():
+            yield Vertices(rows.values[::2])
+
+
+def _read_declarations(text: Text, found: EdgeLayout, context: Context) -> None:
+    konect = False
+    for line, comment in found.comments:
+        if kind := _KONECT_KIND.fullmatch(comment):
+            konect = True
+            if kind[1] == "bip":
+                raise text.error(
+                    "a bipartite KONECT graph numbers each side from 1, so equal ids are different "
+                    "vertices; give one side's ids a prefix, and delete this line",
+                    line,
+                )
+        sizes = _DECLARED_EDGES.fullmatch(comment) or (konect and _KONECT_SIZES.fullmatch(comment))
+        if sizes:
+            context.promises.append((f"{text.name}, line {line}", int(sizes[1])))
+            return
+
+
+def _without_header(ends: Ids, found: EdgeLayout) -> Ids:
+    """Files joined end to end repeat their header."""
+    if not (found.header and isinstance(ends, Texts)) or max(found.layout.columns) >= len(
+        found.header
+    ):
+        return ends
+    suspects = np.arange(len(ends) // 2)
+    for side, column in enumerate(found.layout.columns):
+        name = found.header[column].encode()
+        suspects = suspects[ends[2 * suspects + side].lengths() == len(name)]
+        for at, byte in enumerate(name):
+            suspects = suspects[ends.data[ends.starts[2 * suspects + side] + at] == byte]
+    if not len(suspects) or found.header[found.layout.columns[0]].isdigit():
+        return ends
+    keep = np.ones(len(ends) // 2, np.bool_)
+    keep[suspects] = False
+    return simplest(ends[keep.repeat(2)])
+
+
+def _describe(found: EdgeLayout) -> list[str]:
+    header = found.header or []
+    first, second = (
+        quoted(header[column]) if column < len(header) else str(column + 1)
+        for column in found.layout.columns
+    )
+    return [
+        f"separated by {found.layout.separator()}",
+        "a header" if header else "no header",
+        f"columns {first} and {second}" + (f" of {found.width}" if found.width > 2 else ""),
+    ]
