@@ -1,0 +1,46 @@
+"""A store's edges, decoded a chunk at a time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extsearch.store._rows import Rows
+from extsearch.store.reader import Reader
+
+
+def windows(reader: Reader, start: int, stop: int) -> Iterator[tuple[int, NDArray[np.uint64]]]:
+    """Runs of vertices, each as its first rank and its offsets, one more than it has vertices."""
+    length = reader.arrays["offsets"].chunk
+    while start < stop:
+        end = min(((start + 1) // length + 1) * length - 1, stop)
+        yield start, reader.read("offsets", start, end + 1)
+        start = end
+
+
+def decode(reader: Reader, first: int, offsets: NDArray[np.uint64], rows: Rows) -> Iterator[None]:
+    """Append a window's edges to `rows`, pausing after each chunk."""
+    length, start, stop = reader.arrays["neighbors"].chunk, offsets.item(0), offsets.item(-1)
+    if not start <= stop <= reader.metadata.edges:
+        raise reader.store.damaged("offsets", "is out of order")
+    for index in range(start // length, -(-stop // length) if stop > start else 0):
+        try:
+            rows.decode(offsets, first, reader.chunk("neighbors", index), index * length)
+        except ValueError as error:
+            raise reader.store.damaged(str(error), "is out of order") from None
+        yield
+
+
+def stream_rows(reader: Reader, stop: int, start: int = 0) -> Iterator[Rows]:
+    """The edges of the vertices from `start` to `stop`. Each block overwrites the last."""
+    rows = Rows(3 * reader.arrays["neighbors"].chunk)
+    for first, offsets in windows(reader, start, stop):
+        for _ in decode(reader, first, offsets, rows):
+            yield rows
+            rows.clear()
+
+
+def as_pairs(rows: Rows) -> NDArray[np.uint32]:
+    """Shape (edges, 2): a vertex, and a higher-ranked neighbour."""
+    ends = np.empty(2 * rows.size, np.uint32)
+    return ends[: rows.write_pairs(ends)].reshape(-1, 2)

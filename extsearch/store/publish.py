@@ -1,0 +1,179 @@
+"""Builds a store beside its target, under a lock, and puts it in place in one step.
+
+.STORE.extsearch-build/
+    lock       held while a conversion runs
+    store/     the new store; after the swap, the old one
+    scratch/   kept only by a run that is killed, for the next one to resume
+    elsewhere  with --tmp, a link to the scratch folder there
+    replaced/  the old store, between two renames, on a file system that can't swap
+"""
+
+import contextlib
+import ctypes
+import errno
+import fcntl
+import os
+import shutil
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from extsearch._errors import StoreError
+from extsearch.store.format import DTYPES, ROOT
+
+_SCRATCH_PREFIX = "extsearch-scratch-"
+
+
+@dataclass(frozen=True)
+class Workspace:
+    store: Path
+    scratch: Path
+
+    def clear(self) -> None:
+        for folder in (self.store, self.scratch):
+            for entry in folder.iterdir():
+                _remove(entry) if entry.is_dir() else entry.unlink()
+
+
+def is_store(folder: Path) -> bool:
+    """Even a damaged one."""
+    try:
+        with (folder / ROOT).open("rb") as root:
+            return b'"extsearch"' in root.read(4096)
+    except OSError:
+        return False
+
+
+@contextlib.contextmanager
+def building(
+    given: Path, tmp: Path | None, force: bool, inputs: Sequence[Path]
+) -> Iterator[Workspace]:
+    """If the block finishes, its store replaces the target. Either way, nothing else is left."""
+    target = given.resolve()
+    build = target.parent / f".{target.name[:200]}.extsearch-build"
+    new_parents = [parent for parent in target.parents if not parent.exists()]
+    try:
+        with _locked(build, given):
+            try:
+                _restore(build, target)
+                _check_target(given, force, inputs, tmp)
+                _remove(build / "store")
+                (build / "store").mkdir()
+                yield Workspace(build / "store", _scratch_folder(build, tmp))
+                _check_target(given, force, inputs, tmp)
+                _publish(build, target)
+            finally:
+                _restore(build, target)
+                _remove_elsewhere(build)
+                for name in ("scratch", "store", "replaced"):
+                    _remove(build / name)
+    finally:
+        for parent in new_parents:
+            with contextlib.suppress(OSError):
+                parent.rmdir()
+
+
+@contextlib.contextmanager
+def _locked(build: Path, given: Path) -> Iterator[None]:
+    lock = build / "lock"
+    while True:
+        build.mkdir(parents=True, exist_ok=True)
+        with contextlib.ExitStack() as held:
+            try:
+                file = held.enter_context(lock.open("ab"))
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                if not os.path.samestat(os.fstat(file.fileno()), lock.stat()):
+                    continue
+            except BlockingIOError:
+                raise StoreError(f"another conversion is writing {given}; wait for it") from None
+            except FileNotFoundError:
+                continue  # the last holder removed it under us
+            try:
+                yield
+            finally:
+                with contextlib.suppress(OSError):
+                    lock.unlink()
+                    build.rmdir()
+            return
+
+
+def _check_target(given: Path, force: bool, inputs: Sequence[Path], tmp: Path | None) -> None:
+    target = given.resolve()
+    for path in [*inputs, *([tmp] if tmp else [])]:
+        if any(form.is_relative_to(target) for form in (path.resolve(), path.parent.resolve())):
+            raise StoreError(f"{given} is or holds {path}, which is in use; choose another target")
+        if path is not tmp and target.is_relative_to(path.resolve()):
+            raise StoreError(f"{given} is inside the input {path}; choose another target")
+    if not target.exists() or (target.is_dir() and not any(target.iterdir())):
+        return
+    if not is_store(target):
+        raise StoreError(
+            f"{given} exists and is not an extsearch store, so even --force won't replace it; "
+            "choose another target"
+        )
+    if not force:
+        raise StoreError(f"{given} already exists; use --force to replace it")
+    for entry in target.iterdir():
+        if entry.name not in (*DTYPES, ROOT, ".DS_Store"):
+            raise StoreError(f"{given / entry.name} is not part of the store; move it out first")
+
+
+def _scratch_folder(build: Path, tmp: Path | None) -> Path:
+    link = build / "elsewhere"
+    if tmp is None:
+        _remove_elsewhere(build)
+        (build / "scratch").mkdir(exist_ok=True)
+        return build / "scratch"
+    _remove(build / "scratch")
+    if not (link.is_dir() and link.readlink().parent == tmp.resolve()):
+        _remove_elsewhere(build)
+        # The link comes first, so that a kill can't leave a folder that nothing points to.
+        link.symlink_to(tmp.resolve() / f"{_SCRATCH_PREFIX}{os.urandom(8).hex()}")
+        link.readlink().mkdir(mode=0o700)
+    return link.readlink()
+
+
+def _remove_elsewhere(build: Path) -> None:
+    link = build / "elsewhere"
+    if link.is_symlink():
+        if link.readlink().name.startswith(_SCRATCH_PREFIX):
+            _remove(link.readlink())
+        link.unlink()
+
+
+def _remove(folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def _publish(build: Path, target: Path) -> None:
+    if not is_store(target):
+        (build / "store").rename(target)
+    elif not _swap(build / "store", target):
+        _remove(build / "replaced")
+        target.rename(build / "replaced")
+        (build / "store").rename(target)
+    sync(target.parent)
+
+
+def _restore(build: Path, target: Path) -> None:
+    if (build / "replaced").exists() and (build / "store").exists() and not target.exists():
+        (build / "replaced").rename(target)
+
+
+def _swap(first: Path, second: Path) -> bool:
+    """Exchange two folders atomically, if the system and the file system can."""
+    libc, here, exchange = ctypes.CDLL(None), -100, 2
+    if hasattr(libc, "renameat2"):
+        return bool(libc.renameat2(here, bytes(first), here, bytes(second), exchange) == 0)
+    return hasattr(libc, "renamex_np") and libc.renamex_np(bytes(first), bytes(second), 2) == 0
+
+
+def sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno != errno.EINVAL:  # some file systems can't sync a folder
+            raise
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,182 @@
+"""Reads checked chunks, counts what it fetches, and keeps the start of each array decoded."""
+
+import json
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extsearch._errors import StoreError
+from extsearch.store import format
+from extsearch.store.files import files_at, is_remote
+from extsearch.store.format import CHECKSUM_CHUNK, CHECKSUMS, DTYPES, ROOT
+
+Id = int | str
+
+_MOST_KEPT_EDGE_BYTES = 2**26  # past this, peeling costs far more than decoding
+_TEXT_BATCH_BYTES = 2**18
+
+
+class OpenStore:
+    """What the searches of one store share. Threads may race here, but only to equal values."""
+
+    def __init__(self, location: str, storage_options: Mapping[str, Any] | None = None) -> None:
+        self.location = location.rstrip("/") or location
+        self.storage_options = storage_options
+        self.address = self.location if is_remote(location) else os.path.abspath(location)
+        self.files = files_at(self.location, storage_options)
+        root = self.files.fetch(ROOT)
+        if root is None:
+            absent = not is_remote(location) and not os.path.exists(location)
+            cause = "there is no such folder" if absent else f"it has no {ROOT}"
+            raise StoreError(
+                f"{self.location} is not an extsearch store: {cause}; `extsearch convert` makes one"
+            )
+        self.metadata, self.digest = format.parse_metadata(root, self.location)
+        self.root_bytes = len(root)
+        self.uncharged_bytes = len(root)  # the first reader pays for opening the store
+        self.arrays = {array.name: array for array in self.metadata.arrays}
+        self.checked: set[str] = set()
+        self.kept: dict[tuple[str, int], NDArray[Any]] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reopen, (self.address, self.storage_options, self.digest)
+
+    def damaged(self, key: str, how: str) -> StoreError:
+        root = self.files.fetch(ROOT)
+        if root is not None and self.digest.encode() not in root:
+            return _replaced(self.location)
+        return format.damaged(f"{self.location}/{key}", how)
+
+
+def _replaced(location: str) -> StoreError:
+    return StoreError(f"{location} was replaced while it was open; open it or run the query again")
+
+
+def _reopen(address: str, storage_options: Mapping[str, Any] | None, digest: str) -> OpenStore:
+    store = OpenStore(address, storage_options)
+    if store.digest != digest:
+        raise _replaced(address)
+    return store
+
+
+class Reader:
+    """One task's view of a store. Queries read prefixes, so the chunks worth keeping are the first
+    ones: each array keeps as many as fit its share of `cache_bytes`, and the one in use."""
+
+    def __init__(self, store: OpenStore, cache_bytes: int = 0) -> None:
+        self.store, self.metadata, self.arrays = store, store.metadata, store.arrays
+        self._share = cache_bytes // (len(store.arrays) - 1)
+        self._current: dict[str, tuple[int, NDArray[Any]]] = {}
+        self.chunks_read = 0
+        self.bytes_read, store.uncharged_bytes = store.uncharged_bytes, 0
+
+    def chunk(self, name: str, index: int) -> NDArray[Any]:
+        values = self.store.kept.get((name, index))
+        if values is not None:
+            return values
+        current = self._current.get(name)
+        if current and current[0] == index:
+            return current[1]
+        values = self._load(name, index)
+        share = min(self._share, _MOST_KEPT_EDGE_BYTES) if name == "neighbors" else self._share
+        if name == CHECKSUMS or (index + 1) * values.nbytes <= share:
+            self.store.kept[name, index] = values
+        else:
+            self._current[name] = index, values
+        return values
+
+    def chunks(self, name: str, start: int = 0) -> Iterator[tuple[int, NDArray[Any]]]:
+        """The array from `start` on, a chunk at a time, each with the index of its first entry."""
+        array = self.arrays[name]
+        while start < array.length:
+            index, skipped = divmod(start, array.chunk)
+            values = self.chunk(name, index)[skipped : array.length - index * array.chunk]
+            yield start, values
+            start += len(values)
+
+    def read(self, name: str, start: int, stop: int) -> NDArray[Any]:
+        length = self.arrays[name].chunk
+        index, skipped = divmod(start, length)
+        if stop <= start:
+            return np.empty(0, DTYPES[name])
+        if skipped + stop - start <= length:
+            return self.chunk(name, index)[skipped : skipped + stop - start]
+        indices = range(index, -(-stop // length))
+        whole = np.concatenate([self.chunk(name, index) for index in indices])
+        return whole[skipped : skipped + stop - start]
+
+    def take(self, name: str, ranks: NDArray[np.uint32]) -> NDArray[Any]:
+        """The entries at ascending positions."""
+        length = self.arrays[name].chunk
+        if ranks[-1] < length:
+            return self.chunk(name, 0).take(ranks)
+        runs = np.split(ranks, np.flatnonzero(np.diff(ranks // length)) + 1)
+        return np.concatenate(
+            [self.chunk(name, int(run[0]) // length)[run % length] for run in runs]
+        )
+
+    def ids(self, ranks: NDArray[np.uint32]) -> Iterator[list[Any]]:
+        """In batches of bounded size, as `texts`."""
+        if "ids" in self.arrays:
+            return iter([self.take("ids", ranks).tolist()])
+        return self.texts("id", ranks)
+
+    def texts(self, kind: str, ranks: NDArray[np.uint32]) -> Iterator[list[str]]:
+        """The ids or names at ascending ranks, in batches of bounded size."""
+        offsets, characters = f"{kind}_offsets", self.arrays[f"{kind}_bytes"]
+        limits = self.take(offsets, np.column_stack([ranks, ranks + 1]).ravel())
+        if limits[-1] > characters.length or (limits[1:] < limits[:-1]).any():
+            raise self.store.damaged(offsets, "is out of order")
+        batch, size, window, first = [], 0, b"", 0
+        for start, stop in limits.reshape(-1, 2).tolist():
+            if stop > first + len(window):
+                ahead = min(-(-stop // characters.chunk) * characters.chunk, int(limits[-1]))
+                window, first = self.read(characters.name, start, ahead).tobytes(), start
+            try:
+                batch.append(window[start - first : stop - first].decode())
+            except UnicodeDecodeError:
+                raise self.store.damaged(characters.name, "is not UTF-8") from None
+            if (size := size + stop - start) > _TEXT_BATCH_BYTES:
+                yield batch
+                batch, size = [], 0
+        if batch:
+            yield batch
+
+    def check_metadata(self, name: str) -> None:
+        """An array's zarr.json only repeats the root's, but other Zarr readers go by it."""
+        if name not in self.store.checked:
+            key = f"{name}/{ROOT}"
+            try:
+                same = json.loads(self._fetch(key)) == self.arrays[name].document()
+            except (ValueError, RecursionError):
+                same = False
+            if not same:
+                raise self.store.damaged(key, "was edited")
+            self.store.checked.add(name)
+
+    def _load(self, name: str, index: int) -> NDArray[Any]:
+        if index >= self.arrays[name].chunks:
+            raise self.store.damaged(name, "is shorter than its offsets say")
+        self.check_metadata(name)
+        if name == CHECKSUMS:
+            checksum = self.metadata.table_checksums[index]
+        else:
+            entry = index * (len(self.arrays) - 1) + list(self.arrays).index(name)
+            checksum = int(self.chunk(CHECKSUMS, entry // CHECKSUM_CHUNK)[entry % CHECKSUM_CHUNK])
+        key = format.chunk_key(name, index)
+        content = self._fetch(key)
+        self.chunks_read += 1
+        try:
+            return format.decode(content, checksum, self.arrays[name])
+        except ValueError as error:
+            raise self.store.damaged(key, str(error)) from None
+
+    def _fetch(self, key: str) -> bytes:
+        content = self.store.files.fetch(key)
+        if content is None:
+            raise self.store.damaged(key, "is missing")
+        self.bytes_read += len(content)
+        return content

@@ -1,0 +1,178 @@
+"""Writes a ranked graph as a store. Chunks are compressed and synced on threads."""
+
+import itertools
+import os
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extsearch.store import format
+from extsearch.store._gaps import take_gaps
+from extsearch.store.format import DTYPES, LONGEST_CHUNK, ROOT, Array, Metadata
+from extsearch.store.publish import sync
+
+if TYPE_CHECKING:
+    from converters.blocks import Texts
+    from converters.pipeline import RankedGraph
+
+_LOOKAHEAD = 2**20  # edges seen before their chunk length is chosen
+_STEP = 2**18
+
+
+def vertex_chunk(vertices: int) -> int:
+    return _power_of_two(vertices // 32, 2**9, 2**14)
+
+
+def edge_chunk(vertices: int, edges: int) -> int:
+    """Small stores get short chunks, so that they too read little. The edge count is not known
+    until the last one is written, so only the first _LOOKAHEAD count."""
+    return _power_of_two(max(min(edges, _LOOKAHEAD) // 32, vertices // 8), 2**12, LONGEST_CHUNK)
+
+
+def _power_of_two(target: int, least: int, most: int) -> int:
+    return min(1 << max(target, least).bit_length() - 1, most)
+
+
+def write_store(folder: Path, graph: "RankedGraph", weights: str) -> None:
+    vertices, length = graph.vertices, vertex_chunk(graph.vertices)
+    higher, degrees = np.zeros(vertices, np.uint32), np.zeros(vertices, np.uint32)
+    with _Writer(folder, graph.threads) as writer:
+        gaps = _gaps(graph.edges(), higher, degrees)
+        head, seen = deque[NDArray[np.uint32]](), 0
+        while seen < _LOOKAHEAD and (block := next(gaps, None)) is not None:
+            head.append(block)
+            seen += len(block)
+        blocks = itertools.chain((head.popleft() for _ in range(len(head))), gaps)
+        edges = writer.write("neighbors", edge_chunk(vertices, seen), blocks)
+        degrees += higher
+        max_degree, max_higher_degree = int(degrees.max()), int(higher.max())
+        counts = (higher[start : start + _STEP] for start in range(0, vertices, _STEP))
+        writer.write("offsets", length, _offsets(counts))
+        writer.write("weights", length, graph.weights())
+        if graph.text_ids:
+            writer.write_texts("id", length, graph.texts("ids"), graph.texts("ids"))
+        else:
+            writer.write("ids", length, graph.integer_ids())
+        if graph.named:
+            writer.write_texts("name", length, graph.texts("names"), graph.texts("names"))
+        table_checksums = writer.write_table()
+    metadata = Metadata(
+        vertices=vertices,
+        edges=edges,
+        max_degree=max_degree,
+        max_higher_degree=max_higher_degree,
+        weights=weights,
+        self_loops=graph.self_loops,
+        repeats=graph.edges_with_repeats - edges,
+        stored_bytes=sum(writer.sizes),
+        arrays=tuple(writer.arrays),
+        table_checksums=table_checksums,
+    )
+    (folder / ROOT).write_bytes(metadata.dump())
+    _sync_tree(folder)
+
+
+def _sync_tree(folder: Path) -> None:
+    """Many syncs at once share the file system's journal commits."""
+    with ThreadPoolExecutor(16) as pool:
+        for parent, _, files in os.walk(folder):
+            paths = [Path(parent, file) for file in files] + [Path(parent)]
+            for start in range(0, len(paths), 256):
+                list(pool.map(sync, paths[start : start + 256]))
+
+
+def _gaps(
+    edges: Iterable[NDArray[np.uint64]], higher: NDArray[np.uint32], lower: NDArray[np.uint32]
+) -> Iterator[NDArray[np.uint32]]:
+    previous = 0
+    for block in edges:
+        for start in range(0, len(block), _STEP):
+            keys = block[start : start + _STEP]
+            gaps = np.empty(len(keys), np.uint32)
+            take_gaps(keys, previous, gaps, higher, lower)
+            previous = int(keys[-1])
+            yield gaps
+
+
+def _offsets(counts: Iterable[NDArray[Any]]) -> Iterator[NDArray[np.uint64]]:
+    offsets = np.zeros(1, np.uint64)
+    yield offsets
+    for block in counts:
+        offsets = np.cumsum(block, dtype=np.uint64) + offsets[-1]
+        yield offsets
+
+
+class _Writer:
+    def __init__(self, folder: Path, threads: int) -> None:
+        self._folder, self._threads = folder, threads
+        self._pool = ThreadPoolExecutor(threads)
+        self._checksums: list[list[int]] = []
+        self.arrays: list[Array] = []
+        self.sizes: list[int] = []
+
+    def __enter__(self) -> "_Writer":
+        return self
+
+    def __exit__(self, *_exception: object) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+    def write(self, name: str, chunk: int, blocks: Iterable[NDArray[Any]]) -> int:
+        """Returns the array's length."""
+        (self._folder / name / "c").mkdir(parents=True)
+        started: deque[Future[int]] = deque()
+        checksums, length = [], 0
+        for index, (values, filled) in enumerate(_rechunk(blocks, chunk, DTYPES[name])):
+            started.append(self._pool.submit(self._write_chunk, name, index, values))
+            length += filled
+            if len(started) > 2 * self._threads:
+                checksums.append(started.popleft().result())
+        self._checksums.append(checksums + [future.result() for future in started])
+        self.arrays.append(Array(name, length, chunk))
+        self._write_file(f"{name}/{ROOT}", format.as_json(self.arrays[-1].document()))
+        return length
+
+    def write_texts(
+        self, kind: str, chunk: int, texts: Iterable["Texts"], again: Iterable["Texts"]
+    ) -> None:
+        self.write(f"{kind}_offsets", chunk, _offsets(block.lengths() for block in texts))
+        self.write(f"{kind}_bytes", 4 * chunk, (block.joined() for block in again))
+
+    def write_table(self) -> tuple[int, ...]:
+        table = format.table_for(self.arrays)
+        entries = np.zeros(table.length, np.uint32)
+        for column, checksums in enumerate(self._checksums):
+            entries[column :: len(self.arrays)][: len(checksums)] = checksums
+        self.write(table.name, table.chunk, [entries])
+        return tuple(self._checksums[-1])
+
+    def _write_chunk(self, name: str, index: int, values: NDArray[Any]) -> int:
+        content, checksum = format.encode(values)
+        self._write_file(format.chunk_key(name, index), content)
+        return checksum
+
+    def _write_file(self, key: str, content: bytes) -> None:
+        with open(f"{self._folder}/{key}", "wb") as file:
+            self.sizes.append(file.write(content))
+
+
+def _rechunk(
+    blocks: Iterable[NDArray[Any]], chunk: int, dtype: np.dtype[Any]
+) -> Iterator[tuple[NDArray[Any], int]]:
+    """Whole chunks, the last padded with zeros, each with its count of real entries."""
+    values, filled = np.empty(chunk, dtype), 0
+    for block in blocks:
+        while len(block):
+            taken, block = block[: chunk - filled], block[chunk - filled :]
+            values[filled : filled + len(taken)] = taken
+            filled += len(taken)
+            if filled == chunk:
+                yield values, filled
+                values, filled = np.empty(chunk, dtype), 0
+    if filled:
+        values[filled:] = 0
+        yield values, filled
