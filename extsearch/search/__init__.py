@@ -1,0 +1,1 @@
+"""LocalSearch-SE and OnlineAll-SE. docs/search.md explains how the parts fit together."""

@@ -1,0 +1,39 @@
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+
+from extsearch._pages cimport Pages
+
+
+cdef enum Kind:
+    ABSENT
+    MEMBER
+    OPEN  # the root of a component that has grown at the current weight
+    CLOSED  # the root of a community
+
+
+cdef struct Node:
+    uint32_t link  # a member's parent, or a root's size
+    uint32_t mark  # an open root's keynode, or a closed root's rank, 0 if it was not reported
+    uint64_t edges
+
+
+cdef class Forest
+
+
+cdef class Groups:
+    cdef int64_t next_key(self) noexcept
+    cdef int link_next(self, Forest forest) except -1
+
+
+cdef class Forest:
+    cdef Pages kind_pages, node_pages, next_pages, touched_pages
+    cdef uint8_t* kind
+    cdef Node* nodes
+    cdef uint32_t* next
+    cdef int64_t vertices, touched, root, wanted, reported, work
+    cdef bint innermost_only, joined_older
+    cdef double weight
+    cdef readonly bint exhausted
+    cdef inline uint32_t find(self, uint32_t vertex) noexcept
+    cdef int touch(self, uint32_t vertex, uint32_t child) except -1
+    cdef int add(self, uint32_t vertex) except -1
+    cdef int join(self, uint32_t vertex) except -1

@@ -1,0 +1,81 @@
+"""The loader: a growing prefix of the store, whose unsettled edges stay in memory while they fit.
+
+Held edges get a third of the room, since their adjacency takes twice as much again. When they
+outgrow that, they are dropped, and each pass reads the prefix from the store instead.
+"""
+
+from collections.abc import Callable, Iterable
+
+from extsearch.search._offsets import vertices_within
+from extsearch.search.plan import Plan
+from extsearch.store._rows import Rows
+from extsearch.store.edges import decode, stream_rows, windows
+from extsearch.store.reader import Reader
+
+
+class Prefix:
+    def __init__(self, reader: Reader, plan: Plan) -> None:
+        self._reader, self.plan = reader, plan
+        self.vertices = self.edges = self.loads = self.bytes_spilled = 0
+        self._held: Rows | None = self._new_rows()
+        self._eviction: tuple[Callable[[Rows], None], int] | None = None
+
+    def blocks(self) -> Iterable[Rows]:
+        """Every unsettled edge, in order, perhaps among settled ones."""
+        return stream_rows(self._reader, self.vertices) if self._held is None else [self._held]
+
+    def room(self) -> int:
+        """Bytes free for working on the edges."""
+        return self.plan.edge_room(self.vertices) - (4 * self._held.size if self._held else 0)
+
+    def drop_held(self) -> None:
+        self._held = None
+
+    def close(self) -> None:
+        self._held = self._eviction = None
+
+    def evict_later(self, evict: Callable[[Rows], None], settled_edges: int) -> None:
+        """Have `evict` drop the settled edges, if the search goes on."""
+        self._eviction = evict, settled_edges
+
+    def extend(self, goal: int) -> None:
+        """Grow to `goal` vertices, or less if stopping short keeps the edges in memory."""
+        limit, before = self._word_limit(goal), self.vertices
+        self.loads += 1
+        self._evict(limit)
+        if self._held and 4 * self._held.size <= 3 * limit:
+            self._load(self._held, goal, limit)
+        if self.vertices == before:
+            self._held, self.vertices = None, goal
+            self.edges = self._reader.read("offsets", goal, goal + 1).item()
+
+    def _word_limit(self, vertices: int) -> int:
+        return self.plan.edge_room(vertices) // 12
+
+    def _new_rows(self) -> Rows:
+        most = min(self._word_limit(0), 3 * self._reader.metadata.edges)
+        return Rows(most + 3 * self._reader.arrays["neighbors"].chunk)
+
+    def _load(self, held: Rows, goal: int, limit: int) -> None:
+        chunk = self._reader.arrays["neighbors"].chunk
+        for first, offsets in windows(self._reader, self.vertices, goal):
+            fitting = vertices_within(offsets, max(limit - held.size, 0), chunk)
+            for _ in decode(self._reader, first, offsets[: fitting + 1], held):
+                pass
+            self.vertices, self.edges = first + fitting, offsets.item(fitting)
+            if fitting < len(offsets) - 1:
+                return
+
+    def _evict(self, limit: int) -> None:
+        if self._eviction is None:
+            return
+        (evict, settled_edges), self._eviction = self._eviction, None
+        unsettled = self.edges - settled_edges
+        if self._held:
+            evict(self._held)
+            self._held.release()
+        elif unsettled + 2 * min(unsettled, self.vertices) <= limit // 2:
+            self._held = held = self._new_rows()
+            for rows in stream_rows(self._reader, self.vertices):
+                evict(rows)
+                held.append(rows)
