@@ -1,0 +1,3 @@
+from extsearch.cli import main
+
+main()

@@ -1,0 +1,106 @@
+"""An open store."""
+
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, Literal
+
+from extsearch._budget import Budget
+from extsearch._errors import UsageError
+from extsearch._search import Search
+from extsearch.search.query import Query
+from extsearch.store.format import VERSION
+from extsearch.store.reader import OpenStore
+
+PathLike = str | os.PathLike[str]
+
+
+class Store:
+    """A converted graph. It can be pickled, and searched from several threads at once.
+
+    `extsearch.open` and `extsearch.convert` make one.
+    """
+
+    def __init__(self, opened: OpenStore) -> None:
+        self._opened = opened
+
+    @property
+    def vertices(self) -> int:
+        return self._opened.metadata.vertices
+
+    @property
+    def edges(self) -> int:
+        return self._opened.metadata.edges
+
+    def info(self) -> dict[str, Any]:
+        """The fields of `extsearch info --json`."""
+        metadata = self._opened.metadata
+        return {
+            "vertices": metadata.vertices,
+            "edges": metadata.edges,
+            "max_degree": metadata.max_degree,
+            "weights": metadata.weights,
+            "ids": "integer" if metadata.has("ids") else "text",
+            "names": metadata.has("name_bytes"),
+            "self_loops_dropped": metadata.self_loops,
+            "repeats_dropped": metadata.repeats,
+            "bytes": metadata.stored_bytes + self._opened.root_bytes,
+            "chunks": sum(array.chunks for array in metadata.arrays),
+            "format_version": VERSION,
+        }
+
+    def search(
+        self,
+        gamma: int,
+        k: int | None = 10,
+        *,
+        min_influence: float | None = None,
+        non_containment: bool = False,
+        cohesion: Literal["core", "truss"] = "core",
+        containing: int | str | None = None,
+        algorithm: Literal["local", "online-all"] = "local",
+        growth: float = 2.0,
+        memory: int | str | None = None,
+        tmp: PathLike | None = None,
+    ) -> Search:
+        """The `k` most influential γ-communities, lazily; with `k=None`, until the caller stops.
+
+        The keywords mirror the flags of `extsearch query`. `memory` bounds what the search adds.
+        """
+        query = Query(
+            gamma, k, min_influence, non_containment, cohesion, containing, algorithm, growth
+        )
+        budget = self._default_budget if memory is None else Budget.of(memory)
+        return Search(self._opened, query, budget, scratch_folder(tmp))
+
+    def verify(self, *, memory: int | str | None = None) -> None:
+        """Read every file and check the format's invariants. Raises StoreError on damage."""
+        from extsearch.store.verify import verify
+
+        # Afresh, so that nothing is taken on trust from an earlier read.
+        verify(OpenStore(self._opened.address, self._opened.storage_options), Budget.of(memory))
+
+    @cached_property
+    def _default_budget(self) -> Budget:
+        """Finding it takes longer than a small search."""
+        return Budget.of(None)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Store, (self._opened,)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Store {self._opened.location!r}: {self.vertices:,} vertices, {self.edges:,} edges, "
+            f"{self._opened.metadata.weights} weights>"
+        )
+
+
+def open(store: PathLike, *, storage_options: Mapping[str, Any] | None = None) -> Store:
+    """Open a folder, or an s3:// or https:// URL, whose `storage_options` go to fsspec."""
+    return Store(OpenStore(os.fspath(store), storage_options))
+
+
+def scratch_folder(tmp: PathLike | None) -> str | None:
+    if tmp is not None and not os.path.isdir(tmp):
+        raise UsageError(f"--tmp {os.fspath(tmp)} is not a folder; create it or name another")
+    return None if tmp is None else os.fspath(tmp)

@@ -1,0 +1,1 @@
+"""Many queries of one store, here or on a Dask cluster."""

@@ -1,0 +1,112 @@
+"""The table of queries: a column for each option of `extsearch query`, and one for a name."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from extsearch._errors import InputError, UsageError
+from extsearch.output import WRITERS
+from extsearch.search.query import Query
+
+_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_COLUMNS: dict[str, Callable[[str], Any]] = {
+    "name": str,
+    "gamma": lambda cell: int(cell.removesuffix(".0")),
+    "k": lambda cell: None if cell.lower() == "all" else int(cell.removesuffix(".0")),
+    "all": lambda cell: _TRUTHS[cell.lower()],
+    "min_influence": float,
+    "non_containment": lambda cell: _TRUTHS[cell.lower()],
+    "cohesion": str.lower,
+    "containing": str,
+    "algorithm": str.lower,
+    "growth": float,
+    "format": str.lower,
+}
+_NAME = re.compile(r"\w[\w .+=,-]{0,100}")
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row is either a query or an error."""
+
+    number: int
+    where: str
+    name: str
+    format: str = "jsonl"
+    query: Query | None = None
+    error: str = ""
+
+    @property
+    def file(self) -> str:
+        return f"{self.name}.{'txt' if self.format == 'table' else self.format}"
+
+
+def read_rows(path: Path, default_format: str) -> list[Row]:
+    records = _records(path)
+    if len(records) < 2:
+        raise InputError(f"{path} has no queries; it needs a header such as gamma,k and a row each")
+    line, header = records[0]
+    header = [cell.lower().lstrip("-").replace("-", "_").replace(" ", "_") for cell in header]
+    named = [column for column in header if column]
+    if "gamma" not in header or set(named) - set(_COLUMNS) or len(set(named)) < len(named):
+        raise InputError(
+            f"{path}, line {line}: the header needs gamma, and may name, once each, only "
+            f"{', '.join(_COLUMNS)}; it has {', '.join(named)}"
+        )
+    rows, taken = [], {"stats"}
+    for number, (line, cells) in enumerate(records[1:], 1):
+        where, name = f"{path}, line {line}", f"{number:04}"
+        try:
+            options = _options(header, cells)
+            wanted = options.pop("name", name)
+            if not _NAME.fullmatch(wanted) or wanted.casefold() in taken:
+                raise UsageError(f"the name {wanted!r} is taken, or unfit for a file; change it")
+            taken.add((name := wanted).casefold())
+            format = options.pop("format", default_format)
+            if format not in WRITERS:
+                raise UsageError(f"format must be one of {', '.join(WRITERS)}, not {format!r}")
+            rows.append(Row(number, where, name, format, Query(**options)))
+        except UsageError as error:
+            rows.append(Row(number, where, name, default_format, error=str(error)))
+    return rows
+
+
+def _options(header: list[str], cells: list[str]) -> dict[str, Any]:
+    if any(cells[len(header) :]):
+        raise UsageError("the row has more cells than the header; quote any that holds a delimiter")
+    options = {}
+    for column, cell in zip(header, cells, strict=False):
+        try:
+            if column and cell:
+                options[column] = _COLUMNS[column](cell)
+        except (ValueError, KeyError):
+            raise UsageError(f"{cell!r} is not a value for {column}; mend it") from None
+    if "gamma" not in options:
+        raise UsageError("gamma is missing; fill it in")
+    if options.pop("all", False):
+        if options.get("k"):
+            raise UsageError("k and all exclude each other; keep one")
+        options["k"] = None
+    return options
+
+
+def _records(path: Path) -> list[tuple[int, list[str]]]:
+    try:
+        data = path.read_bytes()
+        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        text = data.decode("utf-16" if wide else "utf-8-sig")
+        header = re.search(r"(?im)^[^#\r\n]*gamma.*", text)
+        delimiter = max(",;\t", key=(header[0] if header else "").count)
+        lines = ("\n" if line.startswith("#") else line for line in io.StringIO(text, newline=""))
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        records = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}; check the path") from None
+    except (UnicodeError, csv.Error) as error:
+        raise InputError(f"{path} can't be read ({error}); save it as UTF-8 CSV") from None
+    return [(line, cells) for line, cells in records if any(cells)]

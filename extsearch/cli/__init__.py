@@ -1,0 +1,117 @@
+"""The command line: a thin layer over the library."""
+
+import contextlib
+import os
+import signal
+import sys
+from types import FrameType
+from typing import Annotated, NoReturn
+
+import typer
+
+import extsearch
+from extsearch.cli import batch, compare, convert, inspect, query
+from extsearch.cli.options import say
+
+app = typer.Typer(
+    add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    convert.convert,
+    query.query,
+    compare.compare,
+    inspect.info,
+    inspect.verify,
+    batch.batch,
+    query.plot,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"extsearch {extsearch.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Find the most influential communities of a graph, exactly, within a memory budget.
+
+    \b
+    extsearch convert edges.txt store/
+    extsearch query store/ --gamma 20
+    """
+
+
+class _Stopped(BaseException):
+    """Not a KeyboardInterrupt, whose handling differs between versions of typer."""
+
+    def __init__(self, number: int) -> None:
+        self.number = number
+
+
+def _stop(number: int, _frame: FrameType | None) -> None:
+    _handle_signals(signal.SIG_IGN)  # let the clean-up finish
+    raise _Stopped(number)
+
+
+def _handle_signals(handler: "signal._HANDLER") -> None:
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, handler)
+
+
+def _run(arguments: list[str]) -> int:
+    command = typer.main.get_command(app)
+    try:
+        with command.make_context("extsearch", arguments) as context:
+            command.invoke(context)
+        sys.stdout.flush()
+    except typer.Exit as done:
+        return done.exit_code
+    except BrokenPipeError:
+        _discard_output()
+    except extsearch.ExtsearchError as error:
+        say(f"error: {error}")
+        return 2 if isinstance(error, extsearch.UsageError) else 1
+    except MemoryError:
+        say("error: the system is out of memory; give a --memory that it can really provide")
+        return 1
+    except OSError as error:
+        say(f"error: {error.filename or 'the output'}: {error.strerror}")
+        _discard_output()
+        return 1
+    except Exception as error:
+        # typer's usage errors are click's in some versions and its own in others.
+        if not hasattr(error, "format_message"):
+            raise
+        usage = getattr(getattr(error, "ctx", None), "command_path", "extsearch")
+        say(f"error: {' '.join(error.format_message().split())} See `{usage} --help`.")
+        return 2
+    return 0
+
+
+def _discard_output() -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main() -> NoReturn:
+    with contextlib.suppress(AttributeError):
+        sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
+    _handle_signals(_stop)
+    try:
+        status = _run(sys.argv[1:] or ["--help"])
+        _handle_signals(signal.SIG_DFL)
+    except _Stopped as stopped:
+        with contextlib.suppress(OSError):
+            say(f"stopped by {signal.Signals(stopped.number).name}")
+        os._exit(128 + stopped.number)  # an abandoned sort may still be running
+    sys.exit(status if sys.argv[1:] else 2)

@@ -1,0 +1,94 @@
+"""extsearch compare"""
+
+import hashlib
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import typer
+
+from extsearch._budget import format_size
+from extsearch._errors import ExtsearchError
+from extsearch.cli import options
+from extsearch.cli.options import how_many
+
+_FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
+    "bytes read": ("bytes_read", format_size),
+    "chunks read": ("chunks_read", "{:,}".format),
+    "edges loaded": ("edges_loaded", "{:,}".format),
+    "bytes spilled": ("bytes_spilled", format_size),
+    "peak memory": ("peak_rss", format_size),
+    "search time": ("seconds", lambda seconds: f"{1000 * seconds:,.1f} ms"),
+    "whole command": ("wall", lambda seconds: f"{1000 * seconds:,.0f} ms"),
+}
+
+
+@dataclass(frozen=True)
+class _Run:
+    digest: bytes
+    communities: int
+    figures: dict[str, float]
+
+
+def compare(
+    store: options.StoreArgument,
+    gamma: options.Gamma,
+    k: options.TopK = None,
+    everything: options.All = False,
+    min_influence: options.MinInfluence = None,
+    non_containment: options.NonContainment = False,
+    cohesion: options.Cohesion = "core",
+    containing: options.Containing = None,
+    growth: options.Growth = 2.0,
+    memory: options.Memory = None,
+    tmp: options.Tmp = None,
+) -> None:
+    """Run both algorithms, check that they agree, and show their costs.
+
+    Each runs in a process of its own, with the whole of --memory.
+    """
+    count = how_many(k, everything)
+    given = {"gamma": gamma, "min-influence": min_influence, "cohesion": cohesion, "growth": growth}
+    given |= {"containing": containing, "memory": memory, "tmp": tmp and str(tmp)}
+    flags = [f"--{flag}={value}" for flag, value in given.items() if value is not None]
+    flags += ["--all"] if count is None else ["-k", str(count)]
+    flags += ["--non-containment"] * non_containment
+    local, baseline = (_run(store, algorithm, flags) for algorithm in ("local", "online-all"))
+    if local.digest != baseline.digest:
+        raise ExtsearchError(f"the two answers differ; run `extsearch verify {store}`")
+    print(f"{'':<14}{'LocalSearch-SE':>16}{'OnlineAll-SE':>16}{'ratio':>12}")
+    for title, (key, show) in _FIGURES.items():
+        ours, theirs = local.figures[key], baseline.figures[key]
+        ratio = f"{theirs / ours:,.1f}x" if ours else "-"
+        print(f"{title:<14}{show(ours):>16}{show(theirs):>16}{ratio:>12}")
+    noun = "community" if local.communities == 1 else "communities"
+    print(f"The answers agree: {local.communities:,} {noun}.")
+
+
+def _run(store: str, algorithm: str, flags: list[str]) -> _Run:
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as messages:
+        stats = Path(folder, "stats.json")
+        command = [sys.executable, "-P", "-m", "extsearch", "query", "--format=jsonl", *flags]
+        command += [f"--algorithm={algorithm}", f"--stats={stats}", "--", store]
+        digest, lines, started = hashlib.sha256(), 0, time.perf_counter()
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=messages) as child:
+            try:
+                while child.stdout and (data := child.stdout.read(2**20)):
+                    digest.update(data)
+                    lines += data.count(b"\n")
+            except BaseException:
+                child.terminate()
+                raise
+        wall = time.perf_counter() - started
+        if child.returncode < 0:
+            raise ExtsearchError(f"the {algorithm} query was killed by signal {-child.returncode}")
+        if child.returncode:
+            messages.seek(0)
+            sys.stderr.write(messages.read().decode(errors="replace"))
+            raise typer.Exit(child.returncode)
+        return _Run(digest.digest(), lines, {**json.loads(stats.read_bytes()), "wall": wall})

@@ -1,0 +1,35 @@
+"""extsearch info, and extsearch verify"""
+
+import json
+from typing import Annotated
+
+from typer import Option
+
+import extsearch
+from extsearch._budget import Budget, format_size
+from extsearch.cli import options
+from extsearch.output.escape import visible
+from extsearch.store import verify as checks
+
+
+def info(
+    store: options.StoreArgument,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Show what a store holds."""
+    fields = extsearch.open(store).info()
+    if as_json:
+        print(json.dumps(fields))
+        return
+    fields["bytes"] = f"{fields['bytes']:,} ({format_size(fields['bytes'])})"
+    fields["names"] = "yes" if fields["names"] else "no"
+    for field, value in fields.items():
+        shown = f"{value:,}" if isinstance(value, int) else visible(value)
+        print(f"{field.replace('_', ' '):<20}{shown}")
+
+
+def verify(store: options.StoreArgument, memory: options.Memory = None) -> None:
+    """Check every chunk of a store, and the format's invariants."""
+    opened = extsearch.open(store)
+    checks.verify(opened._opened, Budget.for_process(memory))
+    print(f"{visible(store)} is intact: {opened.info()['chunks']:,} chunks checked.")

@@ -1,0 +1,17 @@
+"""Results as text and pictures. Each writer streams, so a giant community needs no more memory."""
+
+from collections.abc import Callable
+from typing import TextIO
+
+from extsearch._search import Search
+from extsearch.output.graphml import write_graphml
+from extsearch.output.rows import write_csv, write_jsonl
+from extsearch.output.table import write_table
+
+WRITERS: dict[str, Callable[[Search, TextIO], None]] = {
+    "table": write_table,
+    "jsonl": write_jsonl,
+    "csv": write_csv,
+    "graphml": write_graphml,
+}
+EXTRA_VERTEX_BYTES = {"graphml": 8}  # see Membership
