@@ -40,28 +40,35 @@ def scatter(
     guesses[v >> shift] is at most v's partition. `starts` is zeros, one longer than `bounds`,
     and ends up with partition p at out[starts[p]:starts[p + 1]].
     """
-    cdef Py_ssize_t i, partition
+    cdef Py_ssize_t i, partition, total = keys.shape[0]
     cdef uint32_t vertex, vertices = bounds[bounds.shape[0] - 1]
-    assert starts.shape[0] == bounds.shape[0] + 1 and out.shape[0] >= keys.shape[0]
+    cdef uint64_t key
+    cdef int64_t at
+    assert starts.shape[0] == bounds.shape[0] + 1 and out.shape[0] >= total
     assert (vertices - 1) >> shift < guesses.shape[0]
     with nogil:
-        for i in range(keys.shape[0]):
+        for i in range(total):
             vertex = keys[i] >> 32
             if vertex >= vertices:
                 raise IndexError("an edge lies outside every partition")
-            partition = guesses[vertex >> shift]
-            while vertex >= bounds[partition + 1]:
-                partition += 1
-            starts[partition + 2] += 1
+            starts[partition_of(vertex, &bounds[0], guesses[vertex >> shift]) + 2] += 1
         for i in range(2, starts.shape[0]):
             starts[i] += starts[i - 1]
-        for i in range(keys.shape[0]):
-            vertex = keys[i] >> 32
-            partition = guesses[vertex >> shift]
-            while vertex >= bounds[partition + 1]:
-                partition += 1
-            out[starts[partition + 1]] = keys[i]
-            starts[partition + 1] += 1
+        for i in range(total):
+            key = keys[i]
+            partition = partition_of(key >> 32, &bounds[0], guesses[key >> 32 >> shift])
+            at = starts[partition + 1]
+            starts[partition + 1] = at + 1
+            out[at] = key
+            prefetch(&out[at] + 16)
+
+
+cdef inline Py_ssize_t partition_of(
+    uint32_t vertex, const uint32_t* bounds, Py_ssize_t guess
+) noexcept nogil:
+    while vertex >= bounds[guess + 1]:
+        guess += 1
+    return guess
 
 
 def cut_partitions(const uint32_t[::1] loads, uint64_t capacity):
@@ -128,19 +135,31 @@ def rows_to_pairs(const uint32_t[::1] rows, uint64_t[::1] edges):
 
 def add_neighbours(const uint32_t[::1] rows, const int64_t[::1] values, int64_t[::1] sums):
     """sums += A @ values, for the edges in `rows`. Integer sums don't depend on their order."""
-    cdef Py_ssize_t i, at = 0, end
+    assert values.shape[0] == sums.shape[0]
+    if rows.shape[0]:
+        with nogil:
+            add_rows(&rows[0], &rows[0] + rows.shape[0], &values[0], &sums[0], values.shape[0])
+
+
+cdef int add_rows(
+    const uint32_t* at, const uint32_t* end, const int64_t* values, int64_t* sums, int64_t vertices
+) except -1 nogil:
+    cdef const uint32_t* row_end
     cdef uint32_t vertex, neighbour
     cdef int64_t own, gathered
-    assert values.shape[0] == sums.shape[0]
-    with nogil:
-        while at + 1 < rows.shape[0]:
-            vertex, end = rows[at], at + 2 + rows[at + 1]
-            if end > rows.shape[0] or vertex >= values.shape[0]:
-                raise IndexError("a row overruns its scratch file")
-            own, gathered = values[vertex], 0
-            for i in range(at + 2, end):
-                neighbour = min(rows[i], vertex)  # in bounds, whatever the file holds
-                gathered += values[neighbour]
-                sums[neighbour] += own
-            sums[vertex] += gathered
-            at = end
+    while at + 1 < end:
+        vertex, row_end = at[0], at + 2 + at[1]
+        if row_end > end or vertex >= vertices:
+            raise IndexError("a row overruns its scratch file")
+        own, gathered = values[vertex], 0
+        at += 2
+        while at < row_end:
+            if at + 24 < end:
+                prefetch(values + at[24])
+                prefetch(sums + at[24])
+            neighbour = min(at[0], vertex)  # in bounds, whatever the file holds
+            gathered += values[neighbour]
+            sums[neighbour] += own
+            at += 1
+        sums[vertex] += gathered
+    return 0

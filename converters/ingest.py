@@ -2,7 +2,7 @@
 
 import itertools
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, TypedDict
 
@@ -14,6 +14,7 @@ from converters.blocks import Block, Edges, Ids, Links, Texts, Vertices, as_text
 from converters.errors import BadInput, OverBudget, quoted
 from converters.ids import DistinctCounter, in_id_order
 from converters.memory import MIB, allocate, trim_heap
+from converters.parallel import behind
 from converters.readers import Context, Source
 from converters.readers.vertex_tables import NameFile
 from converters.sorting import Workshop
@@ -132,9 +133,22 @@ class _Intake:
         self._all_integers = True
 
     def read(self, spool: _Spool) -> None:
-        vertices, context = self.vertices, self._context
+        def record(numbers: NDArray[np.uint32]) -> None:
+            self.vertices.mention(numbers)
+            spool.append(numbers)
+
+        context = self._context
         context.progress.stage("reading edges", self._size)
-        declared, count = allocate(0, np.uint32), 0
+        with behind(record, context.allowance.threads) as record_edges:
+            self._number_blocks(record_edges)
+        if not len(self.vertices):
+            inputs = ", ".join(source.name for source in self._job.sources[:5])
+            raise BadInput(f"{inputs}: no edges found; expected two vertex ids on each line")
+        if example := self.vertices.merge_spellings():
+            context.note(f"ids spelled like {quoted(example)} were read as integers", guess=True)
+
+    def _number_blocks(self, record_edges: Callable[[NDArray[np.uint32]], None]) -> None:
+        vertices, declared, count = self.vertices, allocate(0, np.uint32), 0
         for block in self._blocks:
             self._latest = [block] if block else []
             if block is None:
@@ -146,16 +160,10 @@ class _Intake:
                     count += len(numbers)
                 if block.names is not None:
                     vertices.name(numbers, block.names)
+            elif isinstance(block, Links):
+                record_edges(declared[:count].take(block.ends))
             else:
-                linked = isinstance(block, Links)
-                numbers = declared[:count].take(block.ends) if linked else self._add(block.ends)
-                vertices.mention(numbers)
-                spool.append(numbers)
-        if not len(vertices):
-            inputs = ", ".join(source.name for source in self._job.sources[:5])
-            raise BadInput(f"{inputs}: no edges found; expected two vertex ids on each line")
-        if example := vertices.merge_spellings():
-            context.note(f"ids spelled like {quoted(example)} were read as integers", guess=True)
+                record_edges(self._add(block.ends))
 
     def _add(self, ids: Ids) -> NDArray[np.uint32]:
         if isinstance(ids, Texts) and self._all_integers:

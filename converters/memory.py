@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import mmap
+import threading
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -67,6 +68,19 @@ def allocate(count: int, dtype: type[Scalar]) -> NDArray[Scalar]:
     with contextlib.suppress(AttributeError, OSError):
         pages.madvise(mmap.MADV_HUGEPAGE)
     return np.frombuffer(pages, dtype)
+
+
+class Buffers(threading.local):
+    """Each thread's working arrays, reused, since fresh pages must be faulted in and cleared."""
+
+    def __init__(self) -> None:
+        self._arrays: dict[str, NDArray[np.uint8]] = {}
+
+    def get(self, name: str, count: int, dtype: type[Scalar]) -> NDArray[Scalar]:
+        size = count * np.dtype(dtype).itemsize
+        if name not in self._arrays or len(self._arrays[name]) < size:
+            self._arrays[name] = allocate(2 * size, np.uint8)
+        return self._arrays[name][:size].view(dtype)
 
 
 def trim_heap() -> None:

@@ -7,7 +7,10 @@ Memory: 28 bytes a vertex, and 8 more for each thread; spare memory keeps rows b
 
 import math
 import queue
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,10 +19,11 @@ from converters import _edges, _pagerank
 from converters.blocks import spans
 from converters.memory import BUFFER_BYTES, allocate
 from converters.parallel import ordered_map
+from converters.progress import Progress
 from converters.sorting import Workshop
 
 DAMPING = 0.85
-TOLERANCE = 8e-7  # a proven bound on each score's relative error
+TOLERANCE = 9.9e-7  # a proven bound on each score's relative error
 _KEPT_BITS = 40  # scores that are equal but for rounding noise come out equal
 
 
@@ -76,7 +80,8 @@ class Adjacency:
 
 
 def pagerank(shop: Workshop, matrix: Adjacency, degrees: NDArray[np.uint32]) -> NDArray[np.float64]:
-    scores = _solve(shop, matrix, degrees)
+    with ThreadPoolExecutor(shop.threads) as pool:
+        scores = _solve(matrix, degrees, partial(_by_slices, pool, degrees), shop.progress)
     connected = np.count_nonzero(degrees)
     total = connected / (1 - DAMPING) + len(degrees) - connected
     dropped = 52 - _KEPT_BITS
@@ -87,7 +92,26 @@ def pagerank(shop: Workshop, matrix: Adjacency, degrees: NDArray[np.uint32]) -> 
     return scores
 
 
-def _solve(shop: Workshop, matrix: Adjacency, degrees: NDArray[np.uint32]) -> NDArray[np.float64]:
+def _by_slices(
+    pool: Executor, degrees: NDArray[np.uint32], kernel: Callable[..., Any], *arguments: Any
+) -> list[tuple[Any, ...]]:
+    """Run a kernel on slices of its arrays. Returns each of its results, for all the slices."""
+
+    def run(span: slice) -> Any:
+        sliced = (one[span] if isinstance(one, np.ndarray) else one for one in arguments)
+        return kernel(degrees[span], *sliced)
+
+    return list(zip(*pool.map(run, spans(len(degrees))), strict=True))
+
+
+def _scale(largest: float, bits: int = 61) -> float:
+    """The power of two that brings `largest` just under 2^bits."""
+    return math.ldexp(1, bits - math.frexp(largest)[1])
+
+
+def _solve(
+    matrix: Adjacency, degrees: NDArray[np.uint32], sweep: Callable[..., Any], progress: Progress
+) -> NDArray[np.float64]:
     """The matrix's inverse has no negative entry and takes d to 1 / 0.15. So once every residual
     is within e * (1 + 0.15 * min(x) * d), every x is within 2e, relative, of the exact one."""
     x, residual = allocate(len(degrees), np.float64), allocate(len(degrees), np.float64)
@@ -95,17 +119,20 @@ def _solve(shop: Workshop, matrix: Adjacency, degrees: NDArray[np.uint32]) -> ND
     residual.fill(1)
     bits = 62 - int(degrees.max()).bit_length()  # so that no sum of neighbours overflows
     allowed = TOLERANCE / 2
-    energy, steepest, excess = _pagerank.measure(degrees, residual, 0)
-    unit = longest = carry = 0.0
-    shop.progress.stage("computing PageRank", -math.log(allowed))
-    while excess > allowed:
-        bound = steepest + carry * longest
-        unit, longest = _pagerank.turn(degrees, residual, carry * unit, bound, bits, direction)
-        sums = matrix.times(direction)
-        step = energy / (unit * _pagerank.curvature(degrees, direction, sums))
-        least = _pagerank.advance(degrees, direction, sums, step, x, residual)
-        previous, per_edge = energy, allowed * (1 - DAMPING) * max(least, 0)
-        energy, steepest, excess = _pagerank.measure(degrees, residual, per_edge)
-        carry = energy / previous
-        shop.progress.reach(max(0, -math.log(max(excess, allowed))))
-    return x
+    energy, unit, longest, least, largest = math.inf, 0.0, 0.0, 0.0, 1.0
+    progress.stage("computing PageRank", -math.log(allowed))
+    while True:
+        per_edge, scale = allowed * (1 - DAMPING) * max(least, 0), _scale(largest)
+        energies, slopes, excesses = sweep(_pagerank.measure, residual, per_edge, scale)
+        if max(excesses) <= allowed:
+            return x
+        progress.reach(max(0, -math.log(max(excesses))))
+        carry, energy = sum(energies) / scale / energy, sum(energies) / scale
+        scale = _scale(max(slopes) + carry * longest, bits)
+        longest = max(sweep(_pagerank.turn, residual, direction, carry * unit, scale)[0])
+        unit, sums = 1 / scale, matrix.times(direction)
+        scale = _scale(max(sweep(_pagerank.curvature, direction, sums, 0)[0]))
+        curvature = sum(sweep(_pagerank.curvature, direction, sums, scale)[1]) / scale
+        step = energy / (unit * curvature)
+        leasts, largests = sweep(_pagerank.advance, direction, sums, x, residual, step)
+        least, largest = min(leasts), max(largests)

@@ -1,5 +1,6 @@
 """Thread helpers that bound the work in flight and leave the caller open to Ctrl-C."""
 
+import contextlib
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -40,6 +41,25 @@ def ahead(items: Iterator[Item], threads: int) -> Iterator[Item]:
         while (item := coming.result()) is not None:
             coming = pool.submit(next, items, None)
             yield item
+
+
+@contextlib.contextmanager
+def behind(function: Callable[[Item], None], threads: int) -> Iterator[Callable[[Item], None]]:
+    """A stand-in for `function` that runs its calls in order on another thread, a few behind."""
+    if threads <= 1:
+        yield function
+        return
+    started: deque[Future[None]] = deque()
+
+    def submit(item: Item) -> None:
+        started.append(pool.submit(function, item))
+        if len(started) > 2:
+            started.popleft().result()
+
+    with ThreadPoolExecutor(1) as pool:
+        yield submit
+        for future in started:
+            future.result()
 
 
 def interruptibly(function: Callable[[], Result]) -> Result:

@@ -19,7 +19,7 @@ from converters.pagerank import Adjacency, pagerank
 from converters.parallel import interruptibly, ordered_map
 from converters.readers import Context
 from converters.scratch import Scratch
-from converters.sorting import Keys, Sorter, Workshop, rows_as_pairs, sort_into_rows
+from converters.sorting import Keys, Sorter, Workshop, sort_into_rows
 
 
 class RankedGraph:
@@ -131,12 +131,12 @@ def _scatter_pairs(shop: Workshop, census: Census, sorter: Sorter, order: str) -
     labels = _positions(shop.scratch, order)
     if census["merged"]:
         labels = labels[shop.scratch.load("merged", np.uint32)]
-    return sorter.scatter("splitting edges", labels, partial(shop.scratch.load, dtype=np.uint64))
+    return sorter.scatter("splitting edges", labels, as_rows=False)
 
 
 def _scatter_rows(shop: Workshop, sorter: Sorter) -> int:
     labels = _positions(shop.scratch, "by-rank")[shop.scratch.load("by-mentions", np.uint32)]
-    return sorter.scatter("renumbering by rank", labels, partial(rows_as_pairs, shop.scratch))
+    return sorter.scatter("renumbering by rank", labels, as_rows=True)
 
 
 def _weigh(shop: Workshop, rows: list[str], by_degree: bool, room: int) -> None:
@@ -155,4 +155,13 @@ def _rank(shop: Workshop) -> None:
     by_id = shop.scratch.load("by-id", np.uint32)
     keys = shop.scratch.load("weights", np.float64)[by_id]
     np.negative(keys, out=keys)
-    shop.scratch.save("by-rank", by_id[interruptibly(lambda: np.argsort(keys, kind="stable"))])
+    order = interruptibly(partial(np.argsort, keys)).view(np.uint64)
+    # Sorting again by (tie class, place in id order) is several times faster than a stable sort.
+    classes, last = 0, keys[order[0]]
+    for span in spans(len(order)):
+        run = keys[order[span]]
+        numbers = classes + np.cumsum(run != np.append(last, run[:-1]), dtype=np.uint64)
+        order[span] |= numbers << 32
+        classes, last = int(numbers[-1]), run[-1]
+    interruptibly(order.sort)
+    shop.scratch.save("by-rank", by_id[order.view(np.uint32)[::2]])

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from converters import _edges
 from converters.blocks import spans
-from converters.memory import allocate
+from converters.memory import Buffers, allocate
 from converters.parallel import ordered_map
 from converters.progress import Progress
 from converters.scratch import Scratch
@@ -53,9 +53,9 @@ class Sorter:
         self._band_size = -(-self.partitions // _BANDS)
         self.bands = list(spans(self.partitions, self._band_size))
 
-    def scatter(self, title: str, labels: NDArray[np.uint32], read: Callable[[str], Keys]) -> int:
-        """Renumber the pieces, given as pairs by `read`, consuming them. Returns the edge count."""
-        vertices = int(self._bounds[-1])
+    def scatter(self, title: str, labels: NDArray[np.uint32], as_rows: bool) -> int:
+        """Renumber the pieces, which hold pairs or rows, consuming them. Returns the edge count."""
+        vertices, buffers = int(self._bounds[-1]), Buffers()
         shift = max(vertices.bit_length() - 16, 0)
         firsts = np.arange(0, vertices, 1 << shift)
         guesses = (np.searchsorted(self._bounds, firsts, side="right") - 1).astype(np.uint32)
@@ -63,9 +63,9 @@ class Sorter:
         def scatter_piece(piece: int) -> None:
             if not self._scratch.has(self._pieces[piece]):
                 return
-            edges = read(self._pieces[piece])
+            edges = _read_pairs(self._scratch, self._pieces[piece], as_rows, buffers)
             keys = edges[: _edges.pairs_to_keys(edges, labels)]
-            out = allocate(len(keys), np.uint64)
+            out = buffers.get("spare", len(keys), np.uint64)
             starts = np.zeros(self.partitions + 2, np.int64)
             _edges.scatter(keys, self._bounds, guesses, shift, starts, out)
             for band in self.bands:
@@ -81,12 +81,12 @@ class Sorter:
             for band in self.bands
         )
 
-    def sorted(self, partition: int) -> Iterator[Keys]:
+    def sorted(self, partition: int, buffers: Buffers | None = None) -> Iterator[Keys]:
         """A partition's distinct keys in order. The sort is done by the time this returns."""
         if self._oversized[partition]:
             return self._one_vertex(partition)
         places = list(self._places(partition))
-        keys = allocate(sum(count for _, _, count in places), np.uint64)
+        keys = (buffers or Buffers()).get("keys", sum(count for _, _, count in places), np.uint64)
         filled = 0
         for file, start, count in places:
             self._scratch.read_into(file, 8 * start, keys[filled : filled + count])
@@ -124,12 +124,13 @@ class Sorter:
 
 def sort_into_rows(shop: Workshop, sorter: Sorter, names: Sequence[str]) -> None:
     """Write each partition's distinct edges as a file of rows, consuming the sorter's files."""
+    buffers = Buffers()
 
     def write_rows(partition: int) -> int:
         if not shop.scratch.has(names[partition]):
             writer = shop.scratch.writer(names[partition])
-            for keys in sorter.sorted(partition):
-                rows = allocate(3 * len(keys), np.uint32)
+            for keys in sorter.sorted(partition, buffers):
+                rows = buffers.get("rows", 3 * len(keys), np.uint32)
                 writer.append(rows[: _edges.keys_to_rows(keys, rows)])
             writer.finish()
         return partition
@@ -142,7 +143,10 @@ def sort_into_rows(shop: Workshop, sorter: Sorter, names: Sequence[str]) -> None
         sorter.discard(band)
 
 
-def rows_as_pairs(scratch: Scratch, name: str) -> Keys:
-    rows = scratch.load(name, np.uint32)
-    edges = allocate(len(rows), np.uint64)
-    return edges[: _edges.rows_to_pairs(rows, edges)]
+def _read_pairs(scratch: Scratch, name: str, as_rows: bool, buffers: Buffers) -> Keys:
+    words = buffers.get("spare" if as_rows else "pairs", scratch.size(name) // 4, np.uint32)
+    scratch.read_into(name, 0, words)
+    if not as_rows:
+        return words.view(np.uint64)
+    edges = buffers.get("pairs", len(words), np.uint64)
+    return edges[: _edges.rows_to_pairs(words, edges)]

@@ -31,7 +31,7 @@ cdef size_t HUGE_FROM = 1 << 24  # a huge page is then a small share of what is 
 
 cdef class Pages:
     def __cinit__(self, size_t limit):
-        self.limit = max(limit, 1)
+        self.limit = max(limit, <size_t>1)
 
     def __dealloc__(self):
         if self.mapped:
@@ -47,7 +47,7 @@ cdef class Pages:
         if self.start and size <= self.size:
             return self.start
         if size <= LARGEST_ON_HEAP:
-            size = min(max(size, 2 * self.size, 1), LARGEST_ON_HEAP, self.limit)
+            size = min(max(size, 2 * self.size, <size_t>1), LARGEST_ON_HEAP, self.limit)
             grown = <char*>realloc(self.start, size)
             if grown == NULL:
                 raise MemoryError

@@ -61,31 +61,55 @@ cdef inline Cursor next_line(Cursor at, Cursor end) noexcept nogil:
     return at + 2 if at[0] == CR and at + 1 < end and at[1] == LF else at + 1
 
 
+cdef inline int leading_digits(Cursor at, uint64_t* value) noexcept nogil:
+    """How many of the next eight bytes are digits, found and converted in one word."""
+    cdef uint64_t word, others
+    memcpy(&word, at, 8)
+    word ^= 0x3030303030303030ULL
+    others = ((word + 0x7676767676767676ULL) | word) & 0x8080808080808080ULL
+    cdef int digits = trailing_zeros(others) >> 3 if others else 8
+    word <<= (64 - 8 * digits) & 63
+    word = (word * 2561 >> 8) & 0x00FF00FF00FF00FFULL
+    word = (word * 6553601 >> 16) & 0x0000FFFF0000FFFFULL
+    value[0] = word * 42949672960001ULL >> 32
+    return digits
+
+
 cdef inline Cursor read_integer(Cursor at, Cursor end, int64_t* value) noexcept nogil:
-    """Up to 18 digits, the first eight in one word. NULL if there is no such plain integer."""
+    """Up to 18 digits. NULL if there is no such plain integer."""
     cdef bint negative = at[0] == c"-"
     cdef Cursor first = at + negative
-    cdef uint64_t total = 0, others
-    cdef int digits
-    at = first
-    if at + 8 <= end:
-        memcpy(&total, at, 8)
-        total ^= 0x3030303030303030ULL
-        others = ((total + 0x7676767676767676ULL) | total) & 0x8080808080808080ULL
-        digits = trailing_zeros(others) >> 3 if others else 8
-        if digits == 0:
-            return NULL
-        total <<= 64 - 8 * digits
-        total = (total * 2561 >> 8) & 0x00FF00FF00FF00FFULL
-        total = (total * 6553601 >> 16) & 0x0000FFFF0000FFFFULL
-        total = total * 42949672960001ULL >> 32
-        at += digits
+    cdef uint64_t total = 0
+    at = first + leading_digits(first, &total) if first + 8 <= end else first
     while <uint8_t>(at[0] - 48) < 10:
         total = total * 10 + at[0] - 48
         at += 1
     if not 0 < at - first <= 18 or (first[0] == c"0" and at - first + negative > 1):
         return NULL
     value[0] = -<int64_t>total if negative else <int64_t>total
+    return at
+
+
+cdef inline Cursor read_bare_pairs(
+    Cursor at, Cursor end, uint8_t delimiter, int64_t* ends, Py_ssize_t* rows
+) noexcept nogil:
+    """The commonest rows of all, until another kind: two short integers and a line feed."""
+    cdef uint64_t source, target
+    cdef int left, right
+    cdef Cursor second
+    cdef Py_ssize_t count = 0
+    while at + 18 <= end:
+        left = leading_digits(at, &source)
+        second = at + left + 1
+        right = leading_digits(second, &target)
+        if left == 0 or right == 0 or at[left] != delimiter or second[right] != LF:
+            break
+        if (at[0] == c"0" and left > 1) or (second[0] == c"0" and right > 1):
+            break
+        ends[2 * count], ends[2 * count + 1] = source, target
+        count += 1
+        at = second + right + 1
+    rows[0] = count
     return at
 
 
@@ -148,14 +172,21 @@ cdef class Splitter:
     cdef bint scan_integers(
         self, Cursor at, Cursor end, int64_t* ends, Py_ssize_t* counts
     ) noexcept nogil:
-        cdef Py_ssize_t rows = 0, lines = 0, comments = 0, fields
+        cdef Py_ssize_t rows = 0, lines = 0, comments = 0, fields, bare = 1
         cdef Cursor start, gap
         cdef uint8_t delimiter = self.delimiter
         while at < end:
+            if bare:
+                at = read_bare_pairs(at, end, delimiter, ends + 2 * rows, &bare)
+                rows += bare
+                lines += bare
+                if at == end:
+                    break
             start = at
             lines += 1
             if ends_line(at[0]) or self.is_comment[at[0]]:
                 comments += not ends_line(at[0])
+                bare = 1  # worth another try
                 at = line_end(at)
             else:
                 gap = read_integer(self.skip_padding(at), end, ends + 2 * rows)
