@@ -1,0 +1,33 @@
+import pytest
+
+import extsearch
+from converters.memory import Allowance
+from extsearch.search.plan import Plan
+from extsearch.store import writer
+from tests.helpers import skewed_edges, write_edges
+
+
+@pytest.fixture
+def tiny(monkeypatch):
+    """Shrinks chunks, sort pieces or a search's room for edges, so small graphs take every path."""
+
+    def shrink(vertex_chunk=None, edge_chunk=None, piece=None, edge_room=None):
+        for owner, name, value in (
+            (writer, "vertex_chunk", vertex_chunk),
+            (writer, "edge_chunk", edge_chunk),
+            (Allowance, "piece", piece),
+            (Plan, "edge_room", edge_room),
+        ):
+            if value is not None:
+                monkeypatch.setattr(owner, name, lambda *_, value=value: value)
+
+    return shrink
+
+
+@pytest.fixture(scope="session")
+def social(tmp_path_factory):
+    """The path of a store with several chunks in each array. Its edges.txt lies beside it."""
+    folder = tmp_path_factory.mktemp("social")
+    edges = write_edges(folder / "edges.txt", skewed_edges(40_000, 3000))
+    extsearch.convert(edges, folder / "store")
+    return folder / "store"

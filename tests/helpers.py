@@ -1,0 +1,83 @@
+"""Graphs to test on, and ways to run the product."""
+
+import itertools
+import json
+import random
+import subprocess
+import sys
+
+import extsearch
+
+FIELDS = ("rank", "influence", "keynode", "size", "edges", "children", "members")
+CLIQUE = list(itertools.combinations([1, 2, 3, 4], 2))
+COMMAND = (sys.executable, "-m", "extsearch")
+
+
+def cli(*arguments, status=0, stdin=None, **options):
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, input=stdin, timeout=120, **options
+    )
+    done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
+    assert "Traceback" not in done.stderr
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def jsonl(text):
+    return [json.loads(line) for line in text.splitlines()]
+
+
+def as_lines(search):
+    """Every community is found before any is expanded, as a caller may well do."""
+    return [{field: getattr(found, field) for field in FIELDS} for found in list(search)]
+
+
+def write_edges(path, edges):
+    path.write_text("".join(f"{u} {v}\n" for u, v in edges))
+    return path
+
+
+def files_in(folder):
+    return {
+        str(file.relative_to(folder)): file.read_bytes()
+        for file in folder.rglob("*")
+        if file.is_file()
+    }
+
+
+def graph_in(store):
+    """Its vertices and edges, as a search reports them."""
+    edges = set()
+    for community in store.search(1, None):
+        edges |= set(map(frozenset, community.to_networkx().edges))
+    return store.vertices, edges
+
+
+def graph_of(edges, vertices=None):
+    named = len({vertex for edge in edges for vertex in edge})
+    return vertices or named, {frozenset(edge) for edge in edges if edge[0] != edge[1]}
+
+
+def convert_bytes(folder, content, name="graph.txt", **options):
+    (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return extsearch.convert(folder / name, folder / "store", force=True, **options)
+
+
+def random_graph(seed, most=40):
+    """Clusters and stray edges, with repeats and loops, and weights that tie more or less."""
+    chance = random.Random(seed)
+    vertices = chance.sample(range(-50, 10 * most), chance.randint(2, most))
+    edges = [(chance.choice(vertices), chance.choice(vertices)) for _ in vertices[:: 1 + seed % 4]]
+    for _ in range(chance.randint(0, 2 + len(vertices) // 5)):
+        cluster = chance.sample(vertices, min(len(vertices), chance.randint(2, 9)))
+        density = chance.choice([0.5, 0.8, 1])
+        edges += [pair for pair in itertools.combinations(cluster, 2) if chance.random() < density]
+    levels = chance.choice([1, 2, 5, 20, 10**6])
+    named = sorted({vertex for edge in edges for vertex in edge})
+    return edges, {vertex: float(chance.randrange(levels) - 1) for vertex in named}
+
+
+def skewed_edges(lines, vertices, seed=0):
+    chance = random.Random(seed)
+    ends = [int(vertices * chance.random() ** 3) for _ in range(2 * lines)]
+    return list(zip(ends[::2], ends[1::2], strict=True))

@@ -1,0 +1,148 @@
+"""Searches agree with the definition, whatever the options, chunks and budget."""
+
+import itertools
+import random
+from collections import Counter
+
+import pytest
+
+import extsearch
+from extsearch.store.files import LocalFiles
+from tests import definition
+from tests.helpers import as_lines, random_graph, skewed_edges
+
+ALGORITHMS = ("local", "online-all")
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_every_combination_of_options_matches_the_definition(seed, tmp_path, tiny):
+    chance = random.Random(seed)
+    edges, weights = random_graph(seed)
+    tiny(vertex_chunk=chance.choice([2, 3, 7, 64]), edge_chunk=chance.choice([1, 4, 9, 256]))
+    store = extsearch.convert(edges, tmp_path / "store", weights=weights)
+    vertex = chance.choice(list(weights))
+    for cohesion, innermost, containing, least, k in itertools.product(
+        ("core", "truss"), (False, True), (None, vertex), (None, weights[vertex]), (None, 2)
+    ):
+        options = {"gamma": chance.randint(1, 5), "k": k, "cohesion": cohesion}
+        options |= {"non_containment": innermost, "containing": containing, "min_influence": least}
+        expected = definition.search(edges, weights, **options)
+        for algorithm in ALGORITHMS:
+            growth = chance.choice([1.01, 2, 50])
+            found = as_lines(store.search(**options, algorithm=algorithm, growth=growth))
+            assert found == expected, (options, algorithm)
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_the_answer_is_the_same_at_every_budget(seed, tmp_path, tiny):
+    chance = random.Random(seed)
+    edges, weights = random_graph(seed, most=70)
+    tiny(vertex_chunk=chance.choice([3, 16]), edge_chunk=chance.choice([5, 32]))
+    store = extsearch.convert(edges, tmp_path / "store", weights=weights)
+    for gamma in (1, 2, chance.randint(3, 6)):
+        expected = definition.search(edges, weights, gamma)
+        for room, algorithm in itertools.product((40, 150, 600, 2000), ALGORITHMS):
+            tiny(edge_room=room)
+            assert as_lines(store.search(gamma, None, algorithm=algorithm)) == expected
+
+
+def test_survivors_that_do_not_fit_are_peeled_on_disk(tmp_path, tiny):
+    edges = [(hub, leaf) for hub in (0, 1) for leaf in range(2, 20_000)]  # rows of several reads
+    store = extsearch.convert(edges, tmp_path / "store", weights={0: 0}, default_weight=1)
+    tiny(edge_room=50_000)
+    search = store.search(2, tmp=tmp_path)
+    assert [(found.size, found.edges) for found in search] == [(20_000, len(edges))]
+    assert search.stats.bytes_spilled == 8 * len(edges)
+    assert [entry.name for entry in tmp_path.iterdir()] == ["store"]
+
+
+def test_settled_edges_leave_memory(social, tiny):
+    store = extsearch.open(social)
+    expected = [(found.size, found.edges) for found in store.search(3, None)]
+    tiny(edge_room=3 * store.edges)  # too little for the edges alone
+    search = store.search(3, None)
+    assert [(found.size, found.edges) for found in search] == expected
+    assert search.stats.bytes_spilled == 0
+
+
+def test_tied_vertices_enter_together(tmp_path):
+    # 1 - 2 - 3 - 4 all weigh the same, so no part of the path is a community.
+    store = extsearch.convert([(1, 2), (2, 3), (3, 4)], tmp_path / "s", weights={}, default_weight=7)
+    assert [found.members for found in store.search(1, None)] == [[1, 2, 3, 4]]
+
+
+def test_a_truss_past_the_budget_stops_after_what_it_found(tmp_path):
+    store = extsearch.convert(skewed_edges(300_000, 3000), tmp_path / "store")
+    expected = [found.size for found in store.search(5, None, cohesion="truss")]
+    memory, stops = "15M", 0
+    while True:
+        sizes, search = [], store.search(5, None, cohesion="truss", memory=memory)
+        try:
+            sizes.extend(found.size for found in search)
+            break
+        except extsearch.BudgetError as error:
+            assert sizes and sizes == expected[: len(sizes)]
+            assert "next round" in str(error) and error.needed != memory
+            memory, stops = error.needed, stops + 1
+        with pytest.raises(extsearch.ExtsearchError, match="has failed"):
+            next(search)
+    assert stops and sizes == expected
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize("k", [10, None])
+def test_each_file_is_fetched_once_and_counted(social, monkeypatch, algorithm, k):
+    fetched, fetch = Counter(), LocalFiles.fetch
+    monkeypatch.setattr(LocalFiles, "fetch", lambda s, key: fetched.update([key]) or fetch(s, key))
+    search = extsearch.open(social).search(5, k, algorithm=algorithm)
+    assert as_lines(search)
+    assert set(fetched.values()) == {1}
+    assert search.stats.bytes_read == sum((social / key).stat().st_size for key in fetched)
+    assert search.stats.chunks_read == sum("/c/" in key for key in fetched)
+
+
+def test_a_search_is_lazy_and_an_open_store_keeps_its_chunks(social):
+    store = extsearch.open(social)
+    search = store.search(5, k=10**9)
+    assert search.stats.edges_loaded == 0
+    first = next(search).members
+    assert 0 < search.stats.edges_loaded < store.edges / 20
+    again = store.search(5, k=10**9)
+    assert next(again).members == first
+    assert again.stats.bytes_read == 0
+
+
+@pytest.mark.parametrize("gamma", [10**4, 10**30])
+@pytest.mark.parametrize("cohesion", ["core", "truss"])
+def test_an_impossible_gamma_reads_no_chunk(social, gamma, cohesion):
+    search = extsearch.open(social).search(gamma, cohesion=cohesion)
+    assert list(search) == []
+    assert search.stats.chunks_read == 0
+    assert list(extsearch.open(social).search(gamma, algorithm="online-all")) == []
+
+
+def test_a_top_k_search_needs_room_only_for_its_prefix(tmp_path):
+    path = [(vertex, vertex + 1) for vertex in range(200_000)]
+    store = extsearch.convert(path, tmp_path / "store", weights=range(200_001))
+    assert len(list(store.search(1, 3, memory="16M"))) == 3
+    with pytest.raises(extsearch.BudgetError, match="200,001 vertices") as refusal:
+        store.search(1, None, memory="16M")
+    assert sum(1 for _ in store.search(1, None, memory=refusal.value.needed)) == 200_000
+
+
+@pytest.mark.parametrize("id", [99999, "99999", "nobody", "007", 2**70])
+def test_an_unknown_id_is_named(social, id):
+    with pytest.raises(extsearch.InputError, match=str(id)):
+        extsearch.open(social).search(2, containing=id)
+
+
+def test_text_ids_are_found_and_ordered_by_bytes(tmp_path, tiny):
+    tiny(vertex_chunk=2, edge_chunk=3)
+    edges, weights = random_graph(9)
+    spell = {vertex: f"{'éZa😀'[vertex % 4]}{vertex}" for vertex in weights}
+    edges = [(spell[u], spell[v]) for u, v in edges]
+    weights = {spell[vertex]: weight // 3 for vertex, weight in weights.items()}
+    store = extsearch.convert(edges, tmp_path / "store", weights=weights)
+    for vertex in weights:
+        expected = definition.search(edges, weights, 1, containing=vertex)
+        assert as_lines(store.search(1, None, containing=vertex)) == expected
