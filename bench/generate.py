@@ -86,9 +86,9 @@ def main() -> None:
     parser.add_argument("-o", "--output", type=Path, help="default: standard output")
     given = parser.parse_args()
     blocks = FAMILIES[given.family](given.scale, given.lines or 16 << given.scale, given.seed)
-    with contextlib.suppress(BrokenPipeError):
-        with given.output.open("wb") if given.output else sys.stdout.buffer as out:
-            write(blocks, out, given.prefix)
+    out = given.output.open("wb") if given.output else sys.stdout.buffer
+    with contextlib.suppress(BrokenPipeError), out:
+        write(blocks, out, given.prefix)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,7 @@ cdef extern from *:
 
 cdef size_t LARGEST_ON_HEAP = 1 << 17
 cdef size_t LARGEST_PAGE = 1 << 16
-cdef size_t HUGE_FROM = 1 << 24  # a huge page is then a small share of what is in use
+cdef size_t HUGE_FROM = 1 << 21  # a short prefix must not pay for clearing a huge page
 
 
 cdef class Pages:

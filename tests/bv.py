@@ -35,7 +35,10 @@ def encode_node(node, lists, window, shortest, k):
             bits += gamma(len(blocks)) + "".join(gamma(b - (i > 0)) for i, b in enumerate(blocks))
             own = [target for target in own if target not in model]
     if own and shortest:
-        runs = [[x for _, x in run] for _, run in itertools.groupby(enumerate(own), lambda p: p[1] - p[0])]
+        runs = [
+            [x for _, x in run]
+            for _, run in itertools.groupby(enumerate(own), lambda p: p[1] - p[0])
+        ]
         intervals = [run for run in runs if len(run) >= shortest]
         bits += gamma(len(intervals))
         for i, run in enumerate(intervals):

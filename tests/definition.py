@@ -20,7 +20,9 @@ def core(around, gamma):
 
 def truss(around, gamma):
     while True:
-        kept = {u: {v for v in around[u] if len(around[u] & around[v]) >= gamma - 2} for u in around}
+        kept = {
+            u: {v for v in around[u] if len(around[u] & around[v]) >= gamma - 2} for u in around
+        }
         if kept == around:
             return {vertex: others for vertex, others in kept.items() if others}
         around = kept
@@ -38,7 +40,13 @@ def components(around):
 
 
 def search(
-    edges, weights, gamma, k=None, min_influence=None, non_containment=False, cohesion="core",
+    edges,
+    weights,
+    gamma,
+    k=None,
+    min_influence=None,
+    non_containment=False,
+    cohesion="core",
     containing=None,
 ):
     """The lines of `query --format jsonl`."""
@@ -63,15 +71,17 @@ def search(
                 continue
             nested = [line for line in reported if set(line["members"]) < inside]
             indirect = {child for line in nested for child in line["children"]}
-            reported.append({
-                "rank": len(reported) + 1,
-                "influence": influence,
-                "keynode": members[-1],
-                "size": len(members),
-                "edges": sum(len(around[vertex]) for vertex in members) // 2,
-                "children": [line["rank"] for line in nested if line["rank"] not in indirect],
-                "members": members,
-            })
+            reported.append(
+                {
+                    "rank": len(reported) + 1,
+                    "influence": influence,
+                    "keynode": members[-1],
+                    "size": len(members),
+                    "edges": sum(len(around[vertex]) for vertex in members) // 2,
+                    "children": [line["rank"] for line in nested if line["rank"] not in indirect],
+                    "members": members,
+                }
+            )
     return reported[:k]
 
 
@@ -87,5 +97,7 @@ def pagerank(edges, vertices):
     for vertex, others in neighbours(edges, vertices).items():
         targets = [index[other] for other in others or vertices]
         walk[targets, index[vertex]] = 1 / len(targets)
-    scores = np.linalg.solve(np.eye(len(index)) - 0.85 * walk, np.full(len(index), 0.15 / len(index)))
+    scores = np.linalg.solve(
+        np.eye(len(index)) - 0.85 * walk, np.full(len(index), 0.15 / len(index))
+    )
     return dict(zip(vertices, scores.tolist(), strict=True))

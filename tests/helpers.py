@@ -18,7 +18,7 @@ def cli(*arguments, status=0, stdin=None, **options):
         [*COMMAND, *map(str, arguments)], capture_output=True, input=stdin, timeout=120, **options
     )
     done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
-    assert "Traceback" not in done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == status, done.stderr
     return done
 

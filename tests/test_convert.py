@@ -62,7 +62,9 @@ AWKWARD = {
 def test_pagerank_is_within_its_tolerance(name, tmp_path):
     extsearch.convert(AWKWARD[name], tmp_path / "store")
     weights, _ = arrays(tmp_path / "store")
-    assert weights == pytest.approx(definition.pagerank(AWKWARD[name], list(weights)), rel=1e-6, abs=0)
+    assert weights == pytest.approx(
+        definition.pagerank(AWKWARD[name], list(weights)), rel=1e-6, abs=0
+    )
 
 
 def test_equivalent_vertices_get_identical_scores(tmp_path, tiny):
@@ -91,7 +93,10 @@ def test_the_store_does_not_depend_on_order_threads_or_pieces(tmp_path, tiny):
 @pytest.mark.parametrize("weights", ["pagerank", "degree", "file"])
 def test_a_store_as_input_equals_a_conversion_from_scratch(tmp_path, spell, weights):
     edges = [(spell(u), spell(v)) for u, v in skewed_edges(5000, 800)]
-    old, today = write_edges(tmp_path / "a", edges[:4000]), write_edges(tmp_path / "b", edges[4000:])
+    old, today = (
+        write_edges(tmp_path / "a", edges[:4000]),
+        write_edges(tmp_path / "b", edges[4000:]),
+    )
     names = tmp_path / "names.csv"
     names.write_text(f"id,name\n{edges[0][0]},First\n")
     if weights == "file":
@@ -138,11 +143,15 @@ def test_ids_that_grow_or_turn_to_text_late(tmp_path):
 @pytest.mark.parametrize("prefix", ["", "a-long-prefix-"])
 @pytest.mark.parametrize("memory", ["1M", "32M"])
 def test_a_small_budget_is_refused_with_one_that_will_do(tmp_path, prefix, memory):
-    source = write_edges(tmp_path / "e", ((f"{prefix}{v}", f"{prefix}{-v}") for v in range(200_000)))
+    source = write_edges(
+        tmp_path / "e", ((f"{prefix}{v}", f"{prefix}{-v}") for v in range(200_000))
+    )
     with pytest.raises(extsearch.BudgetError, match=r"use --memory \d+M$") as refusal:
         extsearch.convert(source, tmp_path / "store", memory=memory)
     assert list(tmp_path.iterdir()) == [source]
-    assert extsearch.convert(source, tmp_path / "store", memory=refusal.value.needed).edges == 199_999
+    assert (
+        extsearch.convert(source, tmp_path / "store", memory=refusal.value.needed).edges == 199_999
+    )
 
 
 def test_one_edge_repeated_past_a_piece(tmp_path, tiny):

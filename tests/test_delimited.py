@@ -46,7 +46,9 @@ LAYOUTS = {
     "savetxt": rows("{u:.18e} {v:.18e}\n"),
     "gephi": "Id,Type,TARGET,Source\n" + rows("{i},Undirected,{u},{v}\n"),
     "neo4j": "since:int|:START_ID(P)|:END_ID(P)\n" + rows("2020|{u}|{v}\n"),
-    "excel": "sep=;\r\nFriends 2024;;\r\n;;\r\nA;B;Note\r\n" + rows('{u};{v};"x\n""y"""\r\n') + ";;\r\n",
+    "excel": "sep=;\r\nFriends 2024;;\r\n;;\r\nA;B;Note\r\n"
+    + rows('{u};{v};"x\n""y"""\r\n')
+    + ";;\r\n",
     "title": "Friendships, as of 2024\n\n" + rows("{u}\t{v}\n"),
     "unknown header": "payer payee\n" + rows("{u} {v}\n"),
     "commented header": "# time src dst\n" + rows("99{i} {u} {v}\n"),
@@ -60,8 +62,12 @@ def test_layouts(tmp_path, name):
     assert graph_in(convert_bytes(tmp_path, LAYOUTS[name])) == graph_of(CLIQUE)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
-@pytest.mark.parametrize("pattern", ["{u},{v}\r\n", "{u}\t{v}\n", '"{u}" "{v}"\n', '"{u}"; "{v}"\r'])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize(
+    "pattern", ["{u},{v}\r\n", "{u}\t{v}\n", '"{u}" "{v}"\n', '"{u}"; "{v}"\r']
+)
 @pytest.mark.parametrize("header", [[], [("Source", "Target")], [("person 1", "person 2")]])
 def test_text_ids_in_any_encoding(tmp_path, encoding, pattern, header):
     content = rows(pattern, header + PEOPLE).encode(encoding)

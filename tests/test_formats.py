@@ -28,7 +28,8 @@ SAMPLES = {
     "dimacs arcs": "p sp 5 4\na 1 2 9\na 2 3 9\na 1 3 9\na 3 4 9\n",
     "pace": "p tw 5 4\n1 2\n2 3\n1 3\n3 4\n",
     "pajek": '% c\n*Network n\n*Vertices 5\n1 "A b" 0.1 0.2\n*Arcs\n1 2 1.5\n*Edgeslist\n3 1 2 4\n',
-    "pajek matrix": "*vertices 5\n*matrix\n0 1 1 0 0\n0 0 1.5 0 0\n0 0 0 1 0\n" + "0 0.0 0 0 0\n" * 2,
+    "pajek matrix": "*vertices 5\n*matrix\n0 1 1 0 0\n0 0 1.5 0 0\n0 0 0 1 0\n"
+    + "0 0.0 0 0 0\n" * 2,
     "gml": 'Creator "x"\ngraph [ # c\n node [ id 5 graphics [ id 9 ] ]\n'
     + "".join(f'edge [ source {u} target {v} label "]" ]\n' for u, v in EDGES * 2)
     + "]",
@@ -49,7 +50,11 @@ def test_formats_are_detected_by_content(tmp_path, monkeypatch, name, block):
     ("name", "content", "words"),
     [
         ("a.mtx", "%%MatrixMarket matrix coordinate\n4 4 606\n2 1\n", "line 2: declares 606"),
-        ("a.mtx", "%%MatrixMarket matrix coordinate\n4 4 1\n2 1\n3 1\n", "declares 1 entries, but 2"),
+        (
+            "a.mtx",
+            "%%MatrixMarket matrix coordinate\n4 4 1\n2 1\n3 1\n",
+            "declares 1 entries, but 2",
+        ),
         ("a.mtx", "%%MatrixMarket matrix coordinate\n3 5 1\n1 4\n", "line 2: .*square"),
         ("a.mtx", "%%MatrixMarket matrix coordinate\n3 3 2\n1 2\n\n0 1\n", "line 5: '0' is not"),
         ("a.mtx", "%%MatrixMarket matrix array real general\n2 2\n", "line 1: .*dense"),
@@ -79,7 +84,9 @@ def test_format_overrides_detection(tmp_path):
     assert store.edges == 3
 
 
-@pytest.mark.parametrize("write", [networkx.write_gml, networkx.write_pajek, networkx.write_graphml])
+@pytest.mark.parametrize(
+    "write", [networkx.write_gml, networkx.write_pajek, networkx.write_graphml]
+)
 def test_labels_become_names(tmp_path, write):
     graph = networkx.relabel_nodes(networkx.Graph(CLIQUE), {1: "Zoë & Co", 2: "b", 3: "c", 4: "d"})
     if write is networkx.write_graphml:
@@ -135,7 +142,9 @@ def test_webgraph(tmp_path, monkeypatch, seed):
     monkeypatch.setattr(webgraph, "BLOCK_IDS", 6)
     monkeypatch.setattr(webgraph, "_READ_BYTES", 1)
     lists = successor_lists(seed)
-    content, properties = bv.encode(lists, (0, 1, 7)[seed % 3], (0, 2, 4, 4)[seed % 4], 1 + seed % 5)
+    content, properties = bv.encode(
+        lists, (0, 1, 7)[seed % 3], (0, 2, 4, 4)[seed % 4], 1 + seed % 5
+    )
     (tmp_path / "g.properties").write_text(properties)
     edges = [(node, target) for node, targets in enumerate(lists) for target in targets]
     assert graph_in(convert_bytes(tmp_path, content, "g.graph")) == graph_of(edges, len(lists))

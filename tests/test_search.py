@@ -67,7 +67,9 @@ def test_settled_edges_leave_memory(social, tiny):
 
 def test_tied_vertices_enter_together(tmp_path):
     # 1 - 2 - 3 - 4 all weigh the same, so no part of the path is a community.
-    store = extsearch.convert([(1, 2), (2, 3), (3, 4)], tmp_path / "s", weights={}, default_weight=7)
+    store = extsearch.convert(
+        [(1, 2), (2, 3), (3, 4)], tmp_path / "s", weights={}, default_weight=7
+    )
     assert [found.members for found in store.search(1, None)] == [[1, 2, 3, 4]]
 
 

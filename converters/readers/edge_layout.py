@@ -71,8 +71,9 @@ class _Sniffer:
             return 0, False
         for at, row in enumerate(self._rows[:_MOST_TITLES]):
             if self._is_familiar(row.fields):
-                if not self._rows[1:at] or not all(len(r) == len(row) == r.filled()
-                                                   for r in self._rows[:at]):  # fmt: skip
+                if not self._rows[1:at] or not all(
+                    len(r) == len(row) == r.filled() for r in self._rows[:at]
+                ):
                     return at, True
                 break  # rows of data come first
             if is_integer(row[0]) and is_integer(row[1]):
@@ -211,7 +212,9 @@ def _is_matrix(rows: list[Row]) -> bool:
     return any(
         len(rows) <= len(rows[0]) - shift
         and all(is_number(row[shift]) for row in rows)
-        and all(row[at + shift] in ("0", "0.0") or row[at + shift].startswith("0.00000000")
-                for at, row in enumerate(rows))
+        and all(
+            row[at + shift] in ("0", "0.0") or row[at + shift].startswith("0.00000000")
+            for at, row in enumerate(rows)
+        )
         for shift in (0, 1)
-    )  # fmt: skip
+    )

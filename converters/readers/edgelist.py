@@ -33,8 +33,10 @@ def read(source: Input, context: Context) -> Iterator[Block]:
     source.details += _describe(found)
     if table.comments:
         advice = "an id that starts a line with # or % needs quotes"
-        context.note(f"{text.name}: skipped {table.comments:,} comment lines among the edges; "
-                     f"{advice}", guess=True)  # fmt: skip
+        context.note(
+            f"{text.name}: skipped {table.comments:,} comment lines among the edges; {advice}",
+            guess=True,
+        )
     if repeated_headers:
         context.note(f"{text.name}: skipped {repeated_headers:,} repeats of the header", guess=True)
     if source.leaf.endswith(".e") and (vertices := source.sibling(".e", ".v")):

@@ -125,8 +125,9 @@ class InMemory:
                 )
             for span in spans(len(thing), _ROWS):
                 block = np.asarray(thing[span])
-                yield Edges(interleave(*(objects_as_ids(end, self.name, span.start)
-                                         for end in block.T)))  # fmt: skip
+                yield Edges(
+                    interleave(*(objects_as_ids(end, self.name, span.start) for end in block.T))
+                )
         elif hasattr(thing, "columns"):
             header = [str(name) for name in getattr(thing, "column_names", thing.columns)]
             columns = endpoint_columns(header, self.name, context)

@@ -99,8 +99,10 @@ class _VertexTable(Files):
             sample.skip_through(row)
             context.note(f"{text.name}: took {quoted(row.raw.strip())} for a header or title")
         columns = self._columns(header, body)
-        context.note(f"read ids from column {columns[0] + 1} of {text.name}, and "
-                     f"{'names' if self.labels else 'weights'} from column {columns[1] + 1}")  # fmt: skip
+        context.note(
+            f"read ids from column {columns[0] + 1} of {text.name}, and "
+            f"{'names' if self.labels else 'weights'} from column {columns[1] + 1}"
+        )
         most = widest(sample, header or (rows[start].fields if rows else None), body)
         expected = "an id and a name" if self.labels else "an id and a weight"
         layout = Layout(sample.delimiter, columns, most, labels=self.labels, expected=expected)

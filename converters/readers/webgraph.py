@@ -12,6 +12,7 @@ from converters.readers._webgraph import Decoder
 from converters.readers.context import Context
 from converters.readers.inputs import Input
 
+_READ_BYTES = MIB
 _DEFAULT_FLAGS = {
     "OUTDEGREES_GAMMA",
     "BLOCKS_GAMMA",
@@ -59,7 +60,9 @@ def read(source: Input, context: Context) -> Iterator[Block]:
         yield Links(ends[:size])
         if size < len(ends):
             data, bit = data[bit // 8 :], bit % 8
-            if decoder.node == nodes or not (more := source.stream.read(max(MIB, len(data)))):
+            if decoder.node == nodes or not (
+                more := source.stream.read(max(_READ_BYTES, len(data)))
+            ):
                 break
             data += more
     if (decoder.node, decoder.arcs) != (nodes, arcs):

@@ -6,6 +6,7 @@ import itertools
 import logging
 import tempfile
 from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +36,7 @@ def run_on_cluster(
     if budget.room < _CLIENT_BYTES + MIB:
         raise budget.refuse(_CLIENT_BYTES + MIB, "a Dask client")
     try:
-        client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+        client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT)
     except (OSError, ValueError) as error:
         raise ExtsearchError(f"no Dask scheduler answers at {address} ({error})") from None
     job = store.address, store.digest, budget, tmp
@@ -48,7 +49,7 @@ def run_on_cluster(
                 running[client.submit(_answer_remotely, row, *job, pure=False)] = row
             if not running:
                 return
-            with contextlib.suppress(TimeoutError):
+            with contextlib.suppress(TimeoutError, CancelledError):
                 distributed.wait(list(running), timeout=5, return_when="FIRST_COMPLETED")
             for future in [future for future in running if future.done()]:
                 yield _collect(future, running.pop(future), folder)

@@ -94,17 +94,29 @@ def _draw_nesting(axes: Axes, results: _Results) -> None:
         rank, start = community.rank, left[community.rank]
         for child in (communities[child - 1] for child in community.children):
             left[child.rank] = start
-            axes.bar(start, rank - child.rank, child.size, child.rank + height / 2, align="edge",
-                     color="#e4e4e4", linewidth=0, zorder=1)  # fmt: skip
+            axes.bar(
+                start,
+                rank - child.rank,
+                child.size,
+                child.rank + height / 2,
+                align="edge",
+                color="#e4e4e4",
+                linewidth=0,
+                zorder=1,
+            )
             start += child.size
         axes.barh(rank, community.size, height, left[rank], color=results.colour(rank), zorder=2)
         if labelled:
             keynode = results.labelled(community._keynode_rank())[0][0]
             on_right = left[rank] > total / 2
-            axes.text(left[rank] + community.size * on_right, rank - height / 2,
-                      f"#{rank}  {community.size:,} members, down to {keynode}",
-                      ha="right" if on_right else "left", va="bottom",
-                      fontsize=8.5 if len(communities) <= 15 else 6.5)  # fmt: skip
+            axes.text(
+                left[rank] + community.size * on_right,
+                rank - height / 2,
+                f"#{rank}  {community.size:,} members, down to {keynode}",
+                ha="right" if on_right else "left",
+                va="bottom",
+                fontsize=8.5 if len(communities) <= 15 else 6.5,
+            )
     ticks = communities[:: -(-len(communities) // _MOST_ROW_LABELS)]
     axes.set_yticks([one.rank for one in ticks], [f"{one.influence:.4g}" for one in ticks])
     axes.set(xlim=(0, total), ylim=(max(len(communities), 6) + 0.6, 0.2))
@@ -162,8 +174,16 @@ def _draw_labels(
     taken = [(x - r, y - r, x + r, y + r) for (x, y), r in zip(pixels, 0.85 * radii, strict=True)]
     frame, halo = axes.get_window_extent(), [withStroke(linewidth=2.2, foreground="white")]
     for (x, y), radius, label in zip(pixels, radii, labels, strict=True):
-        text = axes.text(0, 0, label, ha="center", va="center", path_effects=halo, zorder=4,
-                         fontsize=9 if len(labels) <= 50 else 7.5)  # fmt: skip
+        text = axes.text(
+            0,
+            0,
+            label,
+            ha="center",
+            va="center",
+            path_effects=halo,
+            zorder=4,
+            fontsize=9 if len(labels) <= 50 else 7.5,
+        )
         size = text.get_window_extent()
         for box in layout.label_places(x, y, radius + 2, size.width + 4, size.height):
             inside = frame.contains(*box[:2]) and frame.contains(*box[2:])

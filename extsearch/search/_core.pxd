@@ -19,9 +19,11 @@ cdef class Peeler(Groups):
     cdef int64_t* start
     cdef uint32_t* order
     cdef uint32_t* slab
-    cdef int64_t gamma, vertices, queued, key_at, slab_size, slab_first, slab_stop, work
+    cdef int64_t gamma, vertices, queued, key_at, work
+    cdef int64_t slab_size, slab_first, slab_stop, slab_vertex, slab_vertex_stop
     cdef int file
     cdef readonly int64_t settled_edges
     cdef inline const uint32_t* neighbours(self, int64_t at, int64_t* count) except NULL nogil
+    cdef inline void look_ahead(self, uint32_t sooner, uint32_t later) noexcept nogil
     cdef int64_t remove(self, uint32_t vertex, State fate) except -1 nogil
     cdef void find_key(self) noexcept

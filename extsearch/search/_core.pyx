@@ -17,6 +17,10 @@ from posix.unistd cimport pread
 from extsearch._pages cimport breathe
 from extsearch.store._rows cimport Rows
 
+
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void*) noexcept nogil
+
 cdef int64_t READ_WORDS = 1 << 14
 
 
@@ -91,46 +95,56 @@ cdef class Peeler(Groups):
                 self.start[v + 1] = self.start[v] + self.degree[v] * (self.state[v] == ALIVE)
         self.slab_pages, self.slab_size, self.file = Pages(4 * slab_size), slab_size, -1
         self.slab = <uint32_t*>self.slab_pages.reach(4 * slab_size)
-        self.slab_first = self.slab_stop = 0
+        self.slab_first = self.slab_stop = self.slab_vertex = self.slab_vertex_stop = 0
 
     def next_slab(self):
-        """Choose the words that `fill` keeps. Returns them, to be written out once filled."""
-        cdef int64_t v
+        """Choose the words that `fill` keeps. Returns them, to be written out once filled, and the
+        first vertex whose edges matter to them."""
+        cdef int64_t v = max(self.slab_vertex_stop - 1, 0)
         self.slab_first = self.slab_stop
         self.slab_stop = min(self.slab_first + self.slab_size, self.start[self.vertices])
-        with nogil:
-            for v in range(self.vertices):
-                self.degree[v] = 0
-        return memoryview(self.slab_pages)[: 4 * (self.slab_stop - self.slab_first)]
+        self.slab_vertex = v
+        while v < self.vertices and self.start[v] < self.slab_stop:
+            self.degree[v] = 0
+            v += 1
+        self.slab_vertex_stop = v
+        slab = memoryview(self.slab_pages)[: 4 * (self.slab_stop - self.slab_first)]
+        return slab, self.slab_vertex
 
     def fill(self, Rows rows):
-        """Degrees are counted up again, and serve as each row's cursor."""
+        """The slab's vertices count their degrees up again, as the cursors of their rows."""
         cdef const uint32_t* row = rows.words
         cdef const uint32_t* end = row + rows.size
         cdef const uint8_t* state = self.state
+        cdef const int64_t* start = self.start
         cdef uint32_t* degree = self.degree
         cdef uint32_t* slab = self.slab
-        cdef size_t at, size = self.slab_stop - self.slab_first
-        cdef int64_t own, first = self.slab_first
-        cdef uint32_t i, u, v
+        cdef int64_t i, first = self.slab_first
+        cdef size_t at, size = self.slab_stop - first
+        cdef uint32_t u, v, low = self.slab_vertex, width = self.slab_vertex_stop - low
         assert rows.end <= self.vertices
         with nogil:
             while row < end:
                 v = row[0]
                 if state[v] != OUT:
-                    own = self.start[v] - first
-                    for i in range(row[1]):
-                        u = row[2 + i]
-                        if state[u] == ALIVE:
-                            at = self.start[u] - first + degree[u]
+                    for i in range(2, 2 + <int64_t>row[1]):
+                        if row + i + 16 < end and row[i + 16] - low < width:
+                            prefetch(state + row[i + 16])
+                            prefetch(start + row[i + 16])
+                            prefetch(degree + row[i + 16])
+                        u = row[i]
+                        if u - low < width and state[u] == ALIVE:
+                            at = start[u] - first + degree[u]
                             degree[u] += 1
                             if at < size:
                                 slab[at] = v
-                        if state[u] != OUT and state[v] == ALIVE:
-                            at = own + degree[v]
+                if state[v] == ALIVE and v - low < width:
+                    for i in range(2, 2 + <int64_t>row[1]):
+                        if state[row[i]] != OUT:
+                            at = start[v] - first + degree[v]
                             degree[v] += 1
                             if at < size:
-                                slab[at] = u
+                                slab[at] = row[i]
                 breathe(&self.work, 2 + row[1])
                 row += 2 + <int64_t>row[1]
 
@@ -154,6 +168,11 @@ cdef class Peeler(Groups):
         self.work += 256
         return self.slab
 
+    cdef inline void look_ahead(self, uint32_t sooner, uint32_t later) noexcept nogil:
+        prefetch(self.start + later)
+        if self.file < 0:
+            prefetch(self.slab + self.start[sooner])
+
     cdef int64_t remove(self, uint32_t vertex, State fate) except -1 nogil:
         """The paper's Remove. Returns the number of edges that went."""
         cdef int64_t i, at, count, edges = 0, head = self.queued, tail = head + 1
@@ -165,6 +184,8 @@ cdef class Peeler(Groups):
         while head < tail:
             vertex = self.order[head]
             head += 1
+            if head + 8 < tail:
+                self.look_ahead(self.order[head + 4], self.order[head + 8])
             edges += degree[vertex]
             at = self.start[vertex]
             while at < self.start[vertex + 1]:
@@ -173,7 +194,7 @@ cdef class Peeler(Groups):
                 for i in range(count):
                     u = row[i]
                     degree[u] -= 1
-                    if degree[u] < gamma and state[u] == ALIVE:
+                    if degree[u] == gamma - 1 and state[u] == ALIVE:
                         self.order[tail], state[u] = u, fate
                         tail += 1
                 at += count
@@ -219,6 +240,8 @@ cdef class Peeler(Groups):
         while self.queued > self.key_at:
             self.queued -= 1
             vertex = self.order[self.queued]
+            if self.queued >= 8:
+                self.look_ahead(self.order[self.queued - 4], self.order[self.queued - 8])
             forest.add(vertex)
             at = self.start[vertex]
             while at < self.start[vertex + 1]:

@@ -75,8 +75,8 @@ def _prune(peeler: Peeler, prefix: Prefix, first: int) -> int:
 
 
 def _fill_slab(peeler: Peeler, prefix: Prefix) -> memoryview:
-    slab = peeler.next_slab()
-    for rows in prefix.blocks():
+    slab, first = peeler.next_slab()
+    for rows in prefix.blocks(first):
         peeler.fill(rows)
     return slab
 

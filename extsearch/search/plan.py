@@ -27,13 +27,20 @@ class Plan:
         self.capacity = min(self._room // self._promised, self._vertices)
 
     def edge_room(self, vertices: int) -> int:
-        return _LEAST_EDGE_ROOM + self._room - self._more_cache - int(self._held * vertices)
+        return (
+            _LEAST_EDGE_ROOM + self._room - self._more_cache - self._state(vertices, self.capacity)
+        )
+
+    def _state(self, vertices: int, capacity: int) -> int:
+        """Each array may have touched only part of its last huge page."""
+        used = self._held * vertices
+        return int(min(used + min(used, 16 * MIB), self._held * capacity))
 
     def refuse_vertices(self) -> BudgetError:
         needed = self._fixed + self._promised * self._vertices
         return self._budget.refuse(needed, f"this search over {self._vertices:,} vertices")
 
     def refuse_edges(self, vertices: int, size: int, purpose: str) -> BudgetError:
-        room = max(int(self._held * vertices) + size, self._promised * vertices)
+        room = max(self._state(vertices, self._vertices) + size, self._promised * vertices)
         room += max(room - self._promised * self._vertices, 0) // 3  # the cache takes a quarter
         return self._budget.refuse(self._fixed + room, purpose)

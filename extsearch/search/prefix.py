@@ -20,9 +20,9 @@ class Prefix:
         self._held: Rows | None = self._new_rows()
         self._eviction: tuple[Callable[[Rows], None], int] | None = None
 
-    def blocks(self) -> Iterable[Rows]:
-        """Every unsettled edge, in order, perhaps among settled ones."""
-        return stream_rows(self._reader, self.vertices) if self._held is None else [self._held]
+    def blocks(self, start: int = 0) -> Iterable[Rows]:
+        """Every unsettled edge of the vertices from `start` on, in order, perhaps among others."""
+        return [self._held] if self._held else stream_rows(self._reader, self.vertices, start)
 
     def room(self) -> int:
         """Bytes free for working on the edges."""

@@ -1,7 +1,9 @@
 """Fetches a store's files, from a folder or through Zarr's remote store."""
 
+import contextlib
 import os
 import time
+import weakref
 from collections.abc import Mapping
 from typing import Any, Protocol
 
@@ -52,7 +54,7 @@ class RemoteFiles:
         self._url, self._prototype = url, default_buffer_prototype()
         options = {"skip_instance_cache": True, **(storage_options or {})}
         self._store = FsspecStore.from_url(url, storage_options=options, read_only=True)
-        self._closer: Any = None
+        self._connected = False
 
     def fetch(self, key: str) -> bytes | None:
         delays = list(_RETRY_DELAYS)
@@ -71,21 +73,17 @@ class RemoteFiles:
                 time.sleep(delays.pop(0))
 
     async def _get(self, key: str) -> bytes | None:
-        self._closer = self._closer or await self._close_session_at_exit()
+        if not self._connected:
+            # fsspec leaves an asynchronous file system's session open, and aiohttp then complains.
+            session = await self._store.fs.set_session()
+            weakref.finalize(self, _close, self._event_loop.get_loop(), session)
+            self._connected = True
         buffer = await self._store.get(key, self._prototype)
         return None if buffer is None else buffer.to_bytes()
-
-    async def _close_session_at_exit(self) -> Any:
-        """fsspec leaves an asynchronous file system's session open, and aiohttp then complains."""
-        import weakref
-
-        session = await self._store.fs.set_session()
-        return weakref.finalize(self, _close, self._event_loop.get_loop(), session)
 
 
 def _close(loop: Any, session: Any) -> None:
     import asyncio
-    import contextlib
 
     with contextlib.suppress(Exception):
         asyncio.run_coroutine_threadsafe(session.close(), loop).result(timeout=1)

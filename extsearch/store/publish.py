@@ -14,8 +14,9 @@ import errno
 import fcntl
 import os
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from extsearch._errors import StoreError
@@ -52,25 +53,39 @@ def building(
     target = given.resolve()
     build = target.parent / f".{target.name[:200]}.extsearch-build"
     new_parents = [parent for parent in target.parents if not parent.exists()]
+    with contextlib.ExitStack() as undo:
+        for folder in [*reversed(new_parents), build]:
+            undo.callback(_finishing, _remove_if_empty, folder)
+        undo.enter_context(_locked(build, given))
+        undo.callback(_finishing, _tidy, build, target)
+        _restore(build, target)
+        _check_target(given, force, inputs, tmp)
+        _remove(build / "store")
+        (build / "store").mkdir()
+        yield Workspace(build / "store", _scratch_folder(build, tmp))
+        _check_target(given, force, inputs, tmp)
+        _publish(build, target)
+
+
+def _finishing(clean_up: Callable[..., None], *arguments: Path) -> None:
+    """A Ctrl-C that lands in the clean-up must not leave it half done."""
     try:
-        with _locked(build, given):
-            try:
-                _restore(build, target)
-                _check_target(given, force, inputs, tmp)
-                _remove(build / "store")
-                (build / "store").mkdir()
-                yield Workspace(build / "store", _scratch_folder(build, tmp))
-                _check_target(given, force, inputs, tmp)
-                _publish(build, target)
-            finally:
-                _restore(build, target)
-                _remove_elsewhere(build)
-                for name in ("scratch", "store", "replaced"):
-                    _remove(build / name)
-    finally:
-        for parent in new_parents:
-            with contextlib.suppress(OSError):
-                parent.rmdir()
+        clean_up(*arguments)
+    except BaseException:
+        clean_up(*arguments)
+        raise
+
+
+def _tidy(build: Path, target: Path) -> None:
+    _restore(build, target)
+    _remove_elsewhere(build)
+    for name in ("scratch", "store", "replaced"):
+        _remove(build / name)
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with contextlib.suppress(OSError):
+        folder.rmdir()
 
 
 @contextlib.contextmanager
@@ -88,12 +103,8 @@ def _locked(build: Path, given: Path) -> Iterator[None]:
                 raise StoreError(f"another conversion is writing {given}; wait for it") from None
             except FileNotFoundError:
                 continue  # the last holder removed it under us
-            try:
-                yield
-            finally:
-                with contextlib.suppress(OSError):
-                    lock.unlink()
-                    build.rmdir()
+            held.callback(_finishing, partial(Path.unlink, missing_ok=True), lock)
+            yield
             return
 
 

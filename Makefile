@@ -1,0 +1,55 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+PIP := $(BIN)/python -m pip install --quiet
+KERNELS := $(shell find extsearch converters -name '*.pyx' -o -name '*.pxd')
+FUZZ_SECONDS ?= 20
+
+.PHONY: demo test lint fuzz packages bench
+
+demo: $(VENV)/installed
+	mkdir -p build/demo
+	$(BIN)/python -m bench.generate rmat --scale 19 -o build/demo/edges.txt
+	$(BIN)/extsearch convert build/demo/edges.txt build/demo/store --force
+	$(BIN)/extsearch query build/demo/store --gamma 20
+	$(BIN)/extsearch compare build/demo/store --gamma 20
+
+test: $(VENV)/with-test
+	$(BIN)/python -m pytest
+
+lint: $(VENV)/with-test $(VENV)/with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(KERNELS) bench/*.pyx
+	$(BIN)/mypy
+
+# A checked build of its own, which -P and PYTHONPATH put ahead of the ordinary one.
+fuzz: $(VENV)/with-test
+	EXTSEARCH_CHECKED=1 $(BIN)/python setup.py --quiet build --build-base build/asan --build-lib build/asan/lib
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
+	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=build/asan/lib:. \
+	$(BIN)/python -P -m tests.fuzz $(FUZZ_SECONDS) $(FUZZ_SEED)
+
+packages: $(VENV)/installed
+	$(PIP) build
+	BIN=$(BIN) bash .ci/packages
+
+bench: $(VENV)/installed $(VENV)/with-peers
+	$(BIN)/python -m bench.targets --write
+
+$(VENV)/created:
+	$(PYTHON) -m venv $(VENV)
+	$(PIP) 'pip>=25.1' 'setuptools>=77' 'Cython>=3.1'
+	touch $@
+
+$(VENV)/installed: pyproject.toml setup.py $(KERNELS) $(VENV)/created
+	$(PIP) --no-build-isolation --editable .
+	touch $@
+
+$(VENV)/with-test: $(VENV)/installed
+	$(PIP) --no-build-isolation --editable '.[all]' --group test
+	touch $@
+
+$(VENV)/with-%: pyproject.toml | $(VENV)/installed
+	$(PIP) --group $*
+	touch $@

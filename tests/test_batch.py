@@ -1,0 +1,105 @@
+"""Batch jobs, here and on a Dask cluster of worker processes on loopback."""
+
+import csv
+import os
+import signal
+
+import distributed
+import pytest
+
+import extsearch
+from tests.helpers import CLIQUE, as_lines, cli, jsonl
+
+QUERIES = """name;gamma;k;cohesion;non-containment;containing;format
+;3;5;;;;
+truss;4;all;truss;yes;;
+;0;5;;;;
+;3;2;;;nobody;
+../escape;3;2;;;;
+rows;3;2;;;;csv
+"""
+
+
+def statuses(folder):
+    with (folder / "stats.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def test_bad_rows_fail_alone_and_a_rerun_skips_finished_ones(social, tmp_path):
+    queries, out, store = tmp_path / "q.csv", tmp_path / "out", extsearch.open(social)
+    queries.write_text(QUERIES, encoding="utf-8-sig")
+    done = cli("batch", social, queries, "-o", out, status=1)
+    assert all(f"q.csv, line {line}: " in done.stderr for line in (4, 5, 6))
+    assert sorted(os.listdir(out)) == [
+        ".finished",
+        "0001.jsonl",
+        "rows.csv",
+        "stats.csv",
+        "truss.jsonl",
+    ]
+    assert jsonl((out / "0001.jsonl").read_text()) == as_lines(store.search(3, 5))
+    expected = as_lines(store.search(4, None, cohesion="truss", non_containment=True))
+    assert jsonl((out / "truss.jsonl").read_text()) == expected
+    first = statuses(out)
+    assert [row["status"] for row in first] == ["done", "done", *["failed"] * 3, "done"]
+    assert int(first[0]["bytes_read"]) > 0 == int(first[5]["bytes_read"])  # the prefix is shared
+
+    queries.write_text(
+        QUERIES.replace(";0;", ";2;")
+        .replace("nobody", "")
+        .replace("../", "")
+        .replace(";3;5", ";3;6")
+    )
+    (out / "rows.csv").unlink()
+    cli("batch", social, queries, "-o", out)
+    second = statuses(out)
+    assert [row["status"] for row in second] == ["done", "skipped", *["done"] * 4]
+    assert second[1]["bytes_read"] == first[1]["bytes_read"]
+
+    extsearch.convert(CLIQUE, tmp_path / "other")
+    assert "6 done, 0 skipped" in cli("batch", tmp_path / "other", queries, "-o", out).stderr
+
+
+def test_an_unknown_column_is_an_error(social, tmp_path):
+    (tmp_path / "q.csv").write_text("gamma,kk\n2,3\n")
+    assert "kk" in cli("batch", social, tmp_path / "q.csv", "-o", tmp_path / "o", status=1).stderr
+
+
+class DiesOnce(distributed.WorkerPlugin):
+    """Kills the first worker that starts a task."""
+
+    def __init__(self, marker):
+        self.marker = marker
+
+    def transition(self, key, start, finish, **_details):
+        if finish == "executing":
+            try:
+                self.marker.touch(exist_ok=False)
+            except FileExistsError:
+                return
+            os.kill(os.getpid(), signal.SIGKILL)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_cluster_finishes_although_a_worker_dies(social, tmp_path):
+    queries = tmp_path / "q.csv"
+    queries.write_text(
+        "gamma,containing\n" + "".join(f"{g},\n" for g in range(1, 9)) + "2,nobody\n"
+    )
+    cluster = distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        local_directory=tmp_path / "dask",
+    )
+    with cluster, distributed.Client(cluster) as client:
+        client.register_plugin(DiesOnce(tmp_path / "died"))
+        flags = "-o", tmp_path / "out", "--scheduler", cluster.scheduler_address
+        assert (
+            "8 done, 0 skipped, 1 failed" in cli("batch", social, queries, *flags, status=1).stderr
+        )
+    assert (tmp_path / "died").exists()
+    for gamma in range(1, 9):
+        found = jsonl((tmp_path / f"out/{gamma:04}.jsonl").read_text())
+        assert found == as_lines(extsearch.open(social).search(gamma))

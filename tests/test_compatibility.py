@@ -1,0 +1,135 @@
+"""The two promises. What is pinned here may gain things, but never lose or change any.
+
+The stores under format1/ were written by the first release. Never write them again.
+"""
+
+import inspect
+import json
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+import typer
+
+import extsearch
+from extsearch.cli import app
+from tests.helpers import cli, jsonl
+
+STORES = Path(__file__).parent / "format1"
+
+
+def test_format_1_with_integer_ids():
+    store = extsearch.open(STORES / "integer")
+    store.verify()
+    assert [(c.influence, c.members, c.edges) for c in store.search(1, None)] == [
+        (4, [3, 4], 1),
+        (3, [3, 4, 1, 2], 6),
+        (2, [3, 4, 1, 2, 5], 8),
+        (1, [-7, 9000000000], 1),
+    ]
+
+
+def test_format_1_with_text_ids_and_names(tmp_path):
+    store = extsearch.open(STORES / "text")
+    store.verify()
+    assert [(c.influence, c.members, c.names) for c in store.search(2, containing="Zoë")] == [
+        (4, ["Ana", "Bo", "Zoë"], ["Ana Ruiz", None, "Zoë Marx"]),
+        (1.5, ["Ana", "Bo", "Zoë", "007"], ["Ana Ruiz", None, "Zoë Marx", "Agent"]),
+    ]
+    assert extsearch.convert(store, tmp_path / "again").edges == 5
+
+
+def public(thing):
+    return {name for name in dir(thing) if not name.startswith("_")}
+
+
+def parameters(function):
+    bare = [p.replace(annotation=p.empty) for p in inspect.signature(function).parameters.values()]
+    return str(inspect.Signature(bare))
+
+
+def test_the_library():
+    errors = {"BudgetError", "InputError", "MissingExtraError", "StoreError", "UsageError"}
+    classes = {"Community", "ExtsearchError", "Search", "Stats", "Store"}
+    assert set(extsearch.__all__) == {"convert", "open", *classes, *errors}
+    assert all(issubclass(getattr(extsearch, name), extsearch.ExtsearchError) for name in errors)
+    assert issubclass(extsearch.UsageError, ValueError)
+    assert issubclass(extsearch.MissingExtraError, ImportError)
+    assert parameters(extsearch.open) == "(store, *, storage_options=None)"
+    assert parameters(extsearch.convert) == (
+        "(source, store, *, weights='pagerank', weight_column=None, default_weight=None, "
+        "names=None, columns=None, format=None, delimiter=None, header=None, encoding=None, "
+        "memory=None, tmp=None, threads=None, force=False)"
+    )
+    store = extsearch.open(STORES / "text")
+    assert parameters(store.search) == (
+        "(gamma, k=10, *, min_influence=None, non_containment=False, cohesion='core', "
+        "containing=None, algorithm='local', growth=2.0, memory=None, tmp=None)"
+    )
+    assert parameters(store.verify) == "(*, memory=None)"
+    assert public(store) == {"vertices", "edges", "info", "search", "verify"}
+    assert public(store.search(1)) == {"stats", "close", "to_pandas"}
+    attributes = "rank influence keynode size edges members names children to_networkx"
+    assert public(next(store.search(1))) == set(attributes.split())
+
+
+SEARCH = "--gamma -k --min-influence --non-containment --cohesion --containing --memory --tmp"
+FLAGS = {
+    "convert": "--weights --weight-column --default-weight --names --columns --format --delimiter "
+    "--header --no-header --encoding --memory --tmp --threads --force",
+    "query": f"{SEARCH} --all --algorithm --growth --format -o --output --stats",
+    "compare": f"{SEARCH} --all --growth",
+    "plot": f"{SEARCH} -o --output",
+    "info": "--json",
+    "verify": "--memory",
+    "batch": "-o --output --format --memory --tmp --scheduler",
+}
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_the_flags(command):
+    options = typer.main.get_command(app).commands[command].params
+    flags = {flag for one in options for flag in one.opts + one.secondary_opts if flag[0] == "-"}
+    assert flags == set(FLAGS[command].split())
+    usage = cli(command, "--help").stdout
+    assert all(flag in usage for flag in flags)
+
+
+def test_the_output_fields(tmp_path):
+    query = "query", STORES / "text", "--gamma", 2
+    assert jsonl(cli(*query, "--format=jsonl", "--stats", tmp_path / "stats").stdout)[1] == {
+        "rank": 2,
+        "influence": 1.5,
+        "keynode": "007",
+        "size": 4,
+        "edges": 5,
+        "children": [1],
+        "members": ["Ana", "Bo", "Zoë", "007"],
+        "names": ["Ana Ruiz", None, "Zoë Marx", "Agent"],
+    }
+    assert cli(*query, "--format=csv").stdout.startswith(
+        "rank,influence,id,weight,name\n1,4.0,Ana,9.0,Ana Ruiz\n1,4.0,Bo,4.0,\n"
+    )
+    stats = (
+        "algorithm,rounds,vertices_loaded,edges_loaded,chunks_read,bytes_read,bytes_spilled,"
+        "peak_rss,seconds"
+    )
+    assert ",".join(json.loads((tmp_path / "stats").read_text())) == stats
+    assert ",".join(field.name for field in fields(extsearch.Stats)) == stats
+    (tmp_path / "q.csv").write_text("gamma\n2\n")
+    cli("batch", STORES / "text", tmp_path / "q.csv", "-o", tmp_path)
+    header = (tmp_path / "stats.csv").read_text().splitlines()[0]
+    assert header == f"row,file,status,gamma,k,communities,{stats},error"
+    assert json.loads(cli("info", STORES / "integer", "--json").stdout) == {
+        "vertices": 8,
+        "edges": 9,
+        "max_degree": 4,
+        "weights": "degree",
+        "ids": "integer",
+        "names": False,
+        "self_loops_dropped": 1,
+        "repeats_dropped": 1,
+        "bytes": sum(f.stat().st_size for f in (STORES / "integer").rglob("*") if f.is_file()),
+        "chunks": 5,
+        "format_version": 1,
+    }
