@@ -31,6 +31,7 @@ setup(
         kernels,
         build_dir="build/checked" if checked else "build/cython",
         compiler_directives={
+            "show_performance_hints": not checked,
             "language_level": 3,
             "boundscheck": checked,
             "initializedcheck": checked,

@@ -219,7 +219,7 @@ cdef class Graph:
         return top(classes, k)
 
     def backward(self, int64_t gamma, int64_t k):
-        """Chen et al. 2016: add a vertex at a time, and take the core afresh if it could be a key."""
+        """Chen et al. 2016: add a vertex at a time, and take the core afresh at each candidate."""
         cdef int64_t v, end = 0, first, count = 0
         classes = []
         while end < self.vertices and count < k:

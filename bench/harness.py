@@ -1,6 +1,7 @@
 """Measures whole processes, makes the inputs, and writes tables into docs/."""
 
 import argparse
+import compileall
 import contextlib
 import os
 import platform
@@ -107,6 +108,8 @@ def options(about: str | None) -> argparse.ArgumentParser:
 
 @contextlib.contextmanager
 def workspace(parent: Path | None) -> Iterator[Path]:
+    for package in ("extsearch", "converters"):  # as an installed one is, and as the peers are
+        compileall.compile_dir(DOCS.parent / package, quiet=1)
     with tempfile.TemporaryDirectory(prefix="extsearch-bench-", dir=parent) as folder:
         yield Path(folder)
 

@@ -11,7 +11,8 @@ class Spelling(IntEnum):
     WHOLE = 1
     POINT = 2
     COMMA = 3
-    COMMA_OR_THOUSANDS = 4
+    POINT_OR_THOUSANDS = 4
+    COMMA_OR_THOUSANDS = 5
 
 def parse_integers(
     data: _Bytes, starts: _Int64s, ends: _Int64s, floats_too: bool, values: _Int64s, valid: _Bytes

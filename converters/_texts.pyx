@@ -11,6 +11,7 @@ cpdef enum Spelling:
     WHOLE
     POINT
     COMMA
+    POINT_OR_THOUSANDS
     COMMA_OR_THOUSANDS
 
 
@@ -98,9 +99,9 @@ cdef Spelling parse_decimal(
         at = skip_digits(text, at + 1, length)
     if at - first == (spelling != WHOLE):
         return NOT_A_NUMBER
-    if spelling == COMMA and length == at == point + 4 and 0 < point - first <= 3:
+    if spelling != WHOLE and length == at == point + 4 and 0 < point - first <= 3:
         if text[first] != c"0":
-            spelling = COMMA_OR_THOUSANDS
+            spelling = POINT_OR_THOUSANDS if spelling == POINT else COMMA_OR_THOUSANDS
     if at + 1 < length and text[at] | 32 == c"e":
         at += 1 + (text[at + 1] == c"-" or text[at + 1] == c"+")
         if at == length:

@@ -21,6 +21,7 @@ TEXT_BYTES = 16  # for each text id or name, beside its characters
 WORKER_BYTES_PER_EDGE = 32  # one piece being read, one being written, one waiting
 SMALLEST_PIECE = 2**16
 LARGEST_PIECE = 2**22
+_NO_RESERVE = getattr(mmap, "MAP_NORESERVE", 0)
 
 
 @dataclass
@@ -64,7 +65,10 @@ def allocate(count: int, dtype: type[Scalar]) -> NDArray[Scalar]:
     size = count * np.dtype(dtype).itemsize
     if size < MIB // 4:
         return np.zeros(count, dtype)
-    pages = mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE)
+    try:
+        pages = mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE | _NO_RESERVE)
+    except OSError:
+        raise MemoryError from None
     with contextlib.suppress(AttributeError, OSError):
         pages.madvise(mmap.MADV_HUGEPAGE)
     return np.frombuffer(pages, dtype)

@@ -8,7 +8,7 @@ from converters.blocks import Ids, Texts, spans
 from converters.errors import BadInput, quoted
 from converters.ids import ABSENT, IntegerTable, TextTable
 from converters.limits import MAX_ID_BYTES, MAX_VERTICES
-from converters.memory import MIB, VERTEX_BYTES, Allowance, allocate
+from converters.memory import MIB, TEXT_BYTES, VERTEX_BYTES, Allowance, allocate
 
 _BLOCK_SLACK = 2**20  # the most ids that one block can bring
 
@@ -26,7 +26,7 @@ class VertexSet:
         self.mentions = allocate(self.capacity, np.uint32)
         self.merged: NDArray[np.uint32] | None = None  # see `merge_spellings`
         self.name_of = allocate(self.capacity, np.uint32)  # an index into `names`; 0 is no name
-        self._names = TextTable(self.capacity, self._room + MIB)
+        self._names = TextTable(self._room // TEXT_BYTES + _BLOCK_SLACK, self._room + MIB)
         self._names.add(Texts.of([""]))
 
     def __len__(self) -> int:
@@ -55,11 +55,11 @@ class VertexSet:
         _intern.count_mentions(numbers, self.mentions)
 
     def name(self, numbers: NDArray[np.uint32], names: Texts) -> NDArray[np.uint32]:
-        """Give names, and return the index that each got."""
-        self._check(_characters(names))
-        indices = self._names.add(names)
-        given = (numbers != ABSENT) & (indices != 0)
-        self.name_of[numbers[given]] = indices[given]
+        """Name the vertices that exist, and return the index that each name got, or 0."""
+        given = (numbers != ABSENT) & (names.lengths() > 0)
+        self._check(_characters(names[given]))
+        indices = np.zeros(len(numbers), np.uint32)
+        self.name_of[numbers[given]] = indices[given] = self._names.add(names[given])
         return indices
 
     def merge_spellings(self) -> bytes | None:
@@ -91,7 +91,7 @@ class VertexSet:
         characters = sum(len(Texts.spelling(integers[span]).data) for span in spans(len(integers)))
         if self._allowance.needed(len(self), len(self), characters) > self._room:
             raise Full
-        self.table = table = TextTable(self.capacity, 2 * self._room)
+        self.table = table = TextTable(self.capacity, self._room)
         for span in spans(len(integers)):
             table.add(integers[span])
         return table

@@ -10,12 +10,19 @@ import random
 import sys
 import tempfile
 import time
+from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import extsearch
+from converters import _texts
+from converters.blocks import Texts
 from converters.readers import text
+from converters.readers._metis import Scanner
+from converters.readers._table import Splitter
+from converters.readers._webgraph import Decoder
 from extsearch.search.plan import Plan
 from extsearch.store import writer
 from tests import bv, test_delimited, test_formats
@@ -27,6 +34,7 @@ _SPLICES += [b"\xef\xbb\xbf", b"1e+05", b"\r\n", b"4294967296", b"&#0;", "²٣".
 _TEXTS = [*test_delimited.LAYOUTS.values(), *test_formats.SAMPLES.values()]
 _SEEDS = [content.encode() for content in _TEXTS] + [_TEXTS[0].encode("utf-16")]
 _SEEDS += [pack(test_delimited.PLAIN) for pack in test_delimited.PACKERS.values()]
+_BV = bv.encode(test_formats.successor_lists(0))[0]
 _TABLES = [b"1 .5\n2 7\n3 2e3\n4 -1\n", b'Id;Label;weight\r\n1;"A";0,5\r\n2;B;7\r\n3;C;1\r\n4;D;2']
 
 
@@ -74,14 +82,63 @@ def fuzz_store(folder, chance, patch):
     forge(
         patch, chance.choice(["neighbors", "offsets", "weights", "id_offsets", "id_bytes"]), change
     )
-    patch.setattr(writer, "edge_chunk", lambda *_, size=chance.choice([3, 16, 512]): size)
-    patch.setattr(writer, "vertex_chunk", lambda *_, size=chance.choice([3, 16, 512]): size)
-    patch.setattr(Plan, "edge_room", lambda *_, size=chance.choice([200, 2000, 10**6]): size)
+    edges, vertices = chance.choices([3, 16, 512], k=2)
+    room = chance.choice([200, 2000, 10**6])
+    patch.setattr(writer, "edge_chunk", lambda *_: edges)
+    patch.setattr(writer, "vertex_chunk", lambda *_: vertices)
+    patch.setattr(Plan, "edge_room", lambda *_: room)
     return [(f"v{u}", f"v{v}") for u, v in random_graph(chance.randrange(10**6))[0]], {}
+
+
+def exactly(data):
+    """In a heap block of just its size, so that the sanitizer sees a read of one byte more."""
+    return np.frombuffer(data, np.uint8).copy()
+
+
+def check_splitter(data, chance):
+    """Whatever the fast path accepts, the general one must read the same way."""
+    block = exactly(data + chance.choice([b"\n", b"\r"]))
+    columns = chance.choice([(0, 1), (0, 1), (2, 0), (0, 0)])
+    dialect = chance.choice(b" \t,;"), columns, chance.choice([0, 3]), b"#%", b""
+    splitter = Splitter(*dialect, chance.random() < 0.2 and columns != (0, 1), 200)
+    assert 0 <= splitter.whole_records(block) <= len(block)
+    integers = np.zeros(len(block) // 2 + 2, np.int64)
+    fast = splitter.integers(block, integers)
+    starts, ends = np.zeros((2, 2 * len(block)), np.int64)
+    rows, lines, comments, _, fault, _ = splitter.fields(block, starts, ends, ends[::2].copy())
+    if fast:
+        assert (fast, fault) == ((rows, lines, comments), 0)
+        fields = Texts(block, starts, ends)
+        assert all(fields.at(at) == b"%d" % integers[at] for at in range(2 * rows))
+
+
+def check_numbers(word):
+    text = Texts.packed(exactly(word), np.array([0, len(word)]))
+    (value,), (valid,) = text.integers(floats_too=True)
+    assert not valid or Decimal(word.decode()) == int(value)
+    number, spelling = np.zeros(1), np.zeros(1, np.uint8)
+    _texts.parse_decimals(text.data, text.starts, text.ends, number, spelling)
+    assert not spelling[0] or float(word.replace(b",", b".")) == number[0]
+
+
+def fuzz_kernels(chance):
+    """Straight at the kernels, which is a hundred times quicker than through a conversion."""
+    for _ in range(20):
+        data = mutate(chance.choice(_SEEDS[: len(_TEXTS)]), chance)
+        check_splitter(data, chance)
+        check_numbers(mutate(chance.choice([b"-9223372036854775807", b"1.50e+02", b"7,5"]), chance))
+        with contextlib.suppress(ValueError):
+            scanner = Scanner(5, chance.randrange(3), chance.randint(1, 2))
+            scanner.scan(exactly(data), np.zeros(len(data) + 2, np.uint32))
+        with contextlib.suppress(ValueError):
+            shape = chance.choice([0, 1, 7]), chance.choice([0, 4]), chance.choice([1, 3, 3, 16])
+            bits = exactly(mutate(_BV, chance))
+            Decoder(40, *shape, 2**20).decode(bits, 0, np.zeros(chance.randrange(999), np.uint32))
 
 
 def run_case(seed, folder):
     chance = random.Random(seed)
+    fuzz_kernels(chance)
     kind = chance.choice([fuzz_file] * 5 + [fuzz_table, fuzz_webgraph, fuzz_store])
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(writer, "_sync_tree", lambda _: None)
@@ -111,7 +168,8 @@ def main(seconds=20, seed=0):
     deadline, first = time.monotonic() + seconds, seed
     while time.monotonic() < deadline:
         with tempfile.TemporaryDirectory() as folder:
-            print(f"\rseed {seed}", end="", file=sys.stderr) if sys.stderr.isatty() else None
+            if sys.stderr.isatty():  # the sanitizer aborts without saying which seed it was
+                print(f"seed {seed}", end="\r", file=sys.stderr)
             try:
                 run_case(seed, Path(folder))
             except Exception as error:

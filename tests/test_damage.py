@@ -83,8 +83,9 @@ def forge(monkeypatch, array, change):
     write = writer._Writer.write
 
     def forging(self, name, chunk, blocks):
-        if name == array:
-            change((blocks := [np.concatenate(list(blocks))])[0])
+        if name == array and (blocks := list(blocks)):
+            blocks = [np.concatenate(blocks)]
+            change(blocks[0])
         return write(self, name, chunk, blocks)
 
     monkeypatch.setattr(writer._Writer, "write", forging)

@@ -118,7 +118,10 @@ def test_options_and_ambiguities(tmp_path, content, options, edges):
         ("1 2\n3.0 4\n", "'3.0' were read as integers"),
         ("1,2\n3,4\nTotal,2\n", "'Total' is not a plain 64-bit integer"),
         ("a b\n#tag c\n", "skipped 1 comment"),
+        ("#tag c\na b\n", "line 1: took '#tag c' for a comment"),
         (b"Jos\xe9 Bo\n", "Windows-1252"),
+        ("payer,payee,day\nann,bo,2024-01-05\n", "a header; use --no-header"),
+        ("Ana Ruiz Bo Li\n", "columns 1 and 2 of 4"),
         ("user,item,stars\n1,2,3\n", "--columns"),
     ],
 )
@@ -141,6 +144,7 @@ def test_guesses_are_announced(tmp_path, caplog, content, words):
         ("é a\n".encode() + b"b \xe9\n", "line 2: .*--encoding"),
         ("day,payer,payee\n2020-01-05,1,2\n", "line 2: .*date.*--columns"),
         ("Ana Ruiz Bo\nBo Cy\n", "line 1: .*spaces in them"),
+        ("amount,payer,payee\n1.5,ann,bo\n", "line 2: .*fractions.*--columns"),
         ("1 2 3 4\n2 3 4\n3 4\n", "adjacency list"),
         ("0,1,1,0\n1,0,1,1\n1,1,0,0\n0,1,0,0\n", "adjacency matrix"),
         ("# Nodes: 9 Edges: 3\n1 2\n", "line 1: declares 3 edges, but only 1"),
@@ -285,3 +289,8 @@ def test_bad_weight_files(tmp_path, content, words):
 )
 def test_name_files(tmp_path, content):
     assert with_table(tmp_path, content, "names").names == ["Ana Ruiz", "Bo Li", None, "Zoë"]
+
+
+def test_points_that_may_separate_thousands_are_announced(tmp_path, caplog):
+    assert with_table(tmp_path, "1 1.234\n2 7\n3 25.000\n4 9\n").influence == 1.234
+    assert "line 1: '1.234' was read with a decimal point" in caplog.text

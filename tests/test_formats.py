@@ -16,8 +16,10 @@ from tests.helpers import CLIQUE, convert_bytes, graph_in, graph_of
 # 1 - 2 - 3 - 1, 3 - 4, and 5 alone
 EDGES = [(1, 2), (2, 3), (1, 3), (3, 4)]
 SAMPLES = {
-    "mtx": "%%MatrixMarket matrix coordinate real general\n% c\n5 5 4\n1 2 .5\n2 3 0\n3 1 1\n3 4 2\n",
-    "faulty banner": "%MatrixMarket matrix coordinate pattern symmetric \n5 5 4\n2 1\n3 2\n3 1\n4 3",
+    "mtx": "%%MatrixMarket matrix coordinate real general\n% c\n5 5 4\n"
+    "1 2 .5\n2 3 0\n3 1 1\n3 4 2\n",
+    "faulty banner": "%MatrixMarket matrix coordinate pattern symmetric \n5 5 4\n"
+    "2 1\n3 2\n3 1\n4 3",
     "metis": "% c\n5 4\n2 3\n1 3\n% between\n1 2 4\n3\n\n",
     "metis, crlf": "5 4 0\r\n2 3\r\n1 3\r\n1 2 4\r\n3\r\n\r\n",
     "metis 1": "5 4 1\n2 9 3 9\n1 9 3 9\n1 9 2 9 4 9\n3 9\n\n",
@@ -77,6 +79,10 @@ def test_formats_are_detected_by_content(tmp_path, monkeypatch, name, block):
 def test_bad_files(tmp_path, name, content, words):
     with pytest.raises(extsearch.InputError, match=f"{name}.*{words}"):
         convert_bytes(tmp_path, content, name)
+
+
+def test_metis_in_utf16_is_not_taken_for_webgraph(tmp_path):
+    assert convert_bytes(tmp_path, SAMPLES["metis"].encode("utf-16"), "a.graph").edges == 4
 
 
 def test_format_overrides_detection(tmp_path):

@@ -27,6 +27,7 @@ ctypedef const uint8_t* Cursor
 
 cdef enum:
     QUOTE = 34
+    BACKSLASH = 92
     SPACE = 32
     TAB = 9
     CR = 13
@@ -232,7 +233,7 @@ cdef class Splitter:
         at = at + 1 if self.delimiter == SPACE else self.skip_padding(at + 1)
         if self.ends_field(at[0]):
             return at
-        if spans_fields or field.end[-1] == 92:
+        if spans_fields or (field.end - 1)[0] == BACKSLASH:
             record.fault = STRAY_QUOTE
         return NULL
 
@@ -260,7 +261,7 @@ cdef class Splitter:
                 while not self.ends_field(at[0]):
                     at += 1
                 field.end = at
-                while field.end > field.start and self.pads(field.end[-1]):
+                while field.end > field.start and self.pads((field.end - 1)[0]):
                     field.end -= 1
             if record.fields == self.columns[0]:
                 record.wanted[0] = field

@@ -39,7 +39,9 @@ def detect_binary(source: Input) -> str | None:
     if head.startswith(b"PAR1") and not head[4:5].isalnum() and b"\0" in head:
         return "parquet"
     # Compressed graph bits have no signature.
-    if source.leaf.endswith(".graph") and (source.sibling(".graph", ".properties") or _noise(head)):
+    if source.leaf.endswith(".graph") and (
+        source.sibling(".graph", ".properties") or _noise(source.text().peek(4096))
+    ):
         return "webgraph"
     for magic, what in _UNREADABLE_BINARY.items():
         if re.match(magic, head):

@@ -30,6 +30,7 @@ class EdgeLayout:
     layout: Layout
     header: list[str] | None
     width: int
+    textual: bool
     comments: list[tuple[int, str]]
 
 
@@ -57,7 +58,8 @@ class _Sniffer:
         width = max(map(len, body), default=0)
         columns = self._columns(header, body, width)
         layout = Layout(sample.delimiter, columns, widest(sample, header, body))
-        return EdgeLayout(layout, header, width, sample.comments)
+        textual = not all(is_integer(row[column]) for row in body for column in columns)
+        return EdgeLayout(layout, header, width, textual, sample.comments)
 
     def _is_familiar(self, fields: list[str]) -> bool:
         wanted = [name for name in self._options.columns or () if not name.isdigit()]
@@ -113,6 +115,10 @@ class _Sniffer:
             mostly((is_number(row[column]) for row in body), 0.9 if len(body) > 9 else 1)
             for column in range(len(first))
         )
+        retyped |= any(  # a column of dates or amounts, under a plain word
+            first[column].isalpha() and mostly((_has_digit(row[column]) for row in body), 1)
+            for column in range(0 if len(body) > 9 else 2, len(first))
+        )
         numbered = names.numbered_endpoints(first.fields)
         stem = first[numbered[0]][:-1] if numbered else ""
         if retyped or (numbered and body and not any(row[0].startswith(stem) for row in body)):
@@ -134,7 +140,8 @@ class _Sniffer:
         if header and len(header) > 2 and header[0].casefold() == "id" and counts_rows(body):
             columns = (1, 2)
         self._check_shape(header, body, columns)
-        if width > 2 and (header or (len(body) > 2 and counts_rows(body))):
+        unsure = header or (len(body) > 2 and counts_rows(body)) or (body and body[0][2].isalpha())
+        if width > 2 and unsure:
             self._context.note(
                 f"{self._text.name}: took columns {columns[0] + 1} and {columns[1] + 1} of {width} "
                 "for the endpoints; --columns chooses others",
@@ -185,6 +192,10 @@ class _Sniffer:
             culprit, complaint = body[0], "holds a date where a vertex id should be"
         elif len(body) > 3 and min(widths) > 3 and _is_matrix(body):
             culprit, complaint = body[0], "looks like a row of an adjacency matrix, not an edge"
+        elif min(widths, default=0) > 2 and any(
+            _is_amounts([r[at] for r in body]) for at in columns
+        ):
+            culprit, complaint = body[0], "starts a column of fractions where vertex ids should be"
         elif len(widths - {1}) > 2 and all(is_integer(f) for row in body for f in row.fields):
             culprit, complaint = max(body, key=len), "looks like an adjacency list, not an edge"
         elif self._sample.delimiter == " " and not self._options.delimiter and len(widths) > 1:
@@ -205,6 +216,14 @@ class _Sniffer:
     def _guess(self, row: Row, reading: str) -> None:
         where = f"{self._text.name}, line {self._sample.line(row)}"
         self._context.note(f"{where}: took {quoted(row.raw.strip())} for {reading}", guess=True)
+
+
+def _has_digit(field: str) -> bool:
+    return any(map(str.isdigit, field))
+
+
+def _is_amounts(values: list[str]) -> bool:
+    return all(map(is_number, values)) and not all(map(is_integer, values))
 
 
 def _is_matrix(rows: list[Row]) -> bool:

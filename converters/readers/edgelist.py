@@ -14,6 +14,7 @@ from converters.readers.table import Layout, Table
 from converters.readers.text import Text
 
 _DECLARED_EDGES = re.compile(r"#\s*Nodes:\s*\d+,?\s+Edges:\s*(\d{1,30})\s*")
+_COULD_BE_AN_ID = re.compile(r"[#%][^\s#%]")
 _KONECT_KIND = re.compile(r"%\s*(sym|asym|bip)\s+\w+.*")
 _KONECT_SIZES = re.compile(r"%\s*(\d{1,30})\s+\d+\s+\d+\s*")
 
@@ -31,12 +32,6 @@ def read(source: Input, context: Context) -> Iterator[Block]:
         yield Edges(ends)
     context.rows += table.rows
     source.details += _describe(found)
-    if table.comments:
-        advice = "an id that starts a line with # or % needs quotes"
-        context.note(
-            f"{text.name}: skipped {table.comments:,} comment lines among the edges; {advice}",
-            guess=True,
-        )
     if repeated_headers:
         context.note(f"{text.name}: skipped {repeated_headers:,} repeats of the header", guess=True)
     if source.leaf.endswith(".e") and (vertices := source.sibling(".e", ".v")):
@@ -48,6 +43,9 @@ def read(source: Input, context: Context) -> Iterator[Block]:
 def _read_declarations(text: Text, found: EdgeLayout, context: Context) -> None:
     konect = False
     for line, comment in found.comments:
+        if found.textual and _COULD_BE_AN_ID.match(comment):
+            where, advice = f"{text.name}, line {line}", "if it is an edge, quote its first id"
+            context.note(f"{where}: took {quoted(comment)} for a comment; {advice}", guess=True)
         if kind := _KONECT_KIND.fullmatch(comment):
             konect = True
             if kind[1] == "bip":

@@ -1,6 +1,7 @@
 """A file, folder, archive or pipe as a source of blocks, through the reader for its format."""
 
 import importlib
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -48,11 +49,11 @@ class Files:
         files = self._regular_files()
         if files is None or self.path is None:
             return None
-        stem = self.path.name.split(".")[0]
+        stem = re.sub(r"\.(e|graph)(\.\w+)?$", "", str(self.path))
         companions = [
-            file
-            for file in sorted(self.path.parent.iterdir())
-            if file.name.startswith(stem) and {".v", ".properties"} & set(file.suffixes)
+            Path(stem + suffix + packing)
+            for suffix in (".v", ".properties")
+            for packing in ("", self.path.suffix)
         ]
         return [
             (str(file.resolve()), stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns)

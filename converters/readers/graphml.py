@@ -67,10 +67,8 @@ class _Handler:
             self.batches.vertex(id)
         elif (parent, tag) == ("graph", "edge"):
             self.batches.edge(*(self._required(tag, attributes, e) for e in ("source", "target")))
-        elif (
-            (parent, tag) == ("node", "data") and attributes.get("key") in self._name_keys
-        ) or tag == "NodeLabel":
-            self._name = ""
+        elif (parent == "node" and attributes.get("key") in self._name_keys) or tag == "NodeLabel":
+            self._name = ""  # NodeLabel is yEd's
         elif tag == "key" and attributes.get("for", "all") in ("node", "all"):
             if attributes.get("attr.name", "").lower() in ("name", "label"):
                 self._name_keys.add(attributes.get("id", ""))

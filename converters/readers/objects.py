@@ -100,7 +100,8 @@ class InMemory:
 
     def _matrix(self, context: Context) -> Iterator[Block]:
         matrix = self._thing
-        if len(shape := getattr(matrix, "shape", ())) != 2 or shape[0] != shape[1]:
+        shape = list(getattr(matrix, "shape", []))
+        if len(shape) != 2 or shape[0] != shape[1]:
             raise BadInput(f"{self.name} has shape {shape}, but a graph's matrix is square")
         context.declare(self.name, shape[0])
         yield from numbered_vertices(0, shape[0])
@@ -168,7 +169,7 @@ class InMemory:
 def _is_pair(item: object) -> bool:
     """A pair may carry more, as NetworkX's (u, v, data) does."""
     if isinstance(item, np.ndarray):
-        return item.shape == (2,)
+        return item.ndim == 1 and len(item) == 2
     if not isinstance(item, tuple | list) or len(item) < 2:
         return False
     return not isinstance(item[0], tuple | list | np.ndarray)

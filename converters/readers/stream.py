@@ -110,11 +110,11 @@ class Stream:
     def _decompressed(self, codec: str, window: int) -> _Readable:
         if codec == "gzip":
             return gzip.GzipFile(fileobj=cast(IO[bytes], self._file), mode="rb")
-        window_log = {zstd.DecompressionParameter.window_log_max: min(window.bit_length(), 31)}
+        largest = {int(zstd.DecompressionParameter.window_log_max): min(window.bit_length(), 31)}
         decompressors: dict[str, Callable[[], Any]] = {
             "bzip2": bz2.BZ2Decompressor,
             "xz": lambda: lzma.LZMADecompressor(memlimit=window + 2 * MIB),
-            "zstd": lambda: zstd.ZstdDecompressor(options=window_log),
+            "zstd": lambda: zstd.ZstdDecompressor(options=largest),
         }
         return _Frames(self._file, decompressors[codec])
 

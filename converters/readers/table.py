@@ -59,7 +59,7 @@ class Table:
             layout.labels,
             MAX_LINE_BYTES,
         )
-        self.rows = self.comments = 0
+        self.rows = 0
 
     def read(self, as_text: bool = False) -> Iterator[Rows]:
         """Values are integers where a whole block's are, unless `as_text`."""
@@ -67,7 +67,7 @@ class Table:
         # Blocks in flight for two threads are in every budget; more need room to spare.
         threads = min(allowance.threads, 4 if allowance.room > 1024 * MIB else 2)
         blocks = text.records(self._whole_records)
-        wrapped = 0
+        wrapped = comments = 0
         for rows in ordered_map(self._fields if as_text else self._ids, blocks, threads):
             rows.first_line = text.line
             text.line += rows.lines
@@ -75,11 +75,16 @@ class Table:
             if rows.fault:
                 raise text.error(self._explain(rows))
             self.rows += len(rows.values) // 2
-            self.comments += rows.comments
+            comments += rows.comments
             wrapped += rows.wrapped
             yield rows
         if wrapped:
             note = f"in {wrapped:,} rows a quoted field runs over several lines; each is one row"
+            self._context.note(f"{text.name}: {note}", guess=True)
+        if comments and b"#" in self._layout.comments:
+            note = (
+                f"skipped {comments:,} comment lines among the rows; quote an id that starts # or %"
+            )
             self._context.note(f"{text.name}: {note}", guess=True)
 
     def line(self, rows: Rows, row: int) -> int:
@@ -111,9 +116,10 @@ class Table:
         most = np.count_nonzero(data <= ord("\r"))
         starts, ends = np.empty(2 * most, np.int64), np.empty(2 * most, np.int64)
         line_of = np.empty(most, np.int64)
-        rows, lines, comments, *oddities = self._splitter.fields(block, starts, ends, line_of)
+        found = self._splitter.fields(block, starts, ends, line_of)
+        rows, lines, comments, wrapped, fault, fault_at = found
         values = Texts(data, starts[: 2 * rows], ends[: 2 * rows])
-        return Rows(values, block, lines, comments, line_of[:rows], *oddities)
+        return Rows(values, block, lines, comments, line_of[:rows], wrapped, fault, fault_at)
 
     def _check_lengths(self, rows: Rows) -> None:
         if isinstance(rows.values, Texts) and (over := rows.values.lengths() > MAX_ID_BYTES).any():

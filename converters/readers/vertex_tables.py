@@ -161,12 +161,16 @@ class WeightFile(_VertexTable):
                 complaint = "is not a finite number; mend or delete it, or see --weight-column"
                 raise BadInput(f"{first[Spelling.NOT_A_NUMBER]} {complaint}")
             yield Entries(entries.ids, values, entries.where)
+        point = first.get(Spelling.POINT) or first.get(Spelling.POINT_OR_THOUSANDS)
         comma = first.get(Spelling.COMMA) or first.get(Spelling.COMMA_OR_THOUSANDS)
-        if comma and (Spelling.POINT in first or Spelling.COMMA not in first):
+        if comma and (point or Spelling.COMMA not in first):
             raise BadInput(
                 f"{comma} may have a decimal comma or a thousands separator; write every weight "
                 "with a decimal point and no separators"
             )
+        if first.keys() == {Spelling.WHOLE, Spelling.POINT_OR_THOUSANDS}:
+            note = "was read with a decimal point; if that separates thousands, remove it"
+            context.note(f"{point} {note}", guess=True)
 
     def _is_header(self, row: Row, body: list[Row]) -> bool:
         if self.column and not self.column.isdigit():

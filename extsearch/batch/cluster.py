@@ -1,7 +1,8 @@
-"""Spreads rows over a Dask cluster. Workers read the store; results come back to be written here."""
+"""Spreads rows over a Dask cluster. Workers read the store, and results are written here."""
 
 import contextlib
 import functools
+import io
 import itertools
 import logging
 import tempfile
@@ -87,11 +88,12 @@ def _opened(address: str, digest: str) -> OpenStore:
 def _answer_remotely(
     row: Row, address: str, digest: str, budget: Budget, tmp: str | None
 ) -> tuple[bytes, dict[str, Any]]:
-    with tempfile.TemporaryFile("w+", encoding="utf-8", newline="", dir=tmp) as out:
+    with tempfile.TemporaryFile(dir=tmp) as file:
+        out = io.TextIOWrapper(file, "utf-8", newline="")
         figures = answer(_opened(address, digest), row, out, budget, tmp)
         out.flush()
-        needed = _CLIENT_BYTES + 3 * out.buffer.tell()  # it is copied on its way
+        needed = _CLIENT_BYTES + 3 * file.tell()  # it is copied on its way
         if needed > budget.room:
             raise budget.refuse(needed, "bringing this result back from the cluster")
-        out.buffer.seek(0)
-        return out.buffer.read(), figures
+        file.seek(0)
+        return file.read(), figures

@@ -54,7 +54,7 @@ def compare(
     """
     count = how_many(k, everything)
     given = {"gamma": gamma, "min-influence": min_influence, "cohesion": cohesion, "growth": growth}
-    given |= {"containing": containing, "memory": memory, "tmp": tmp and str(tmp)}
+    given |= {"containing": containing, "memory": memory, "tmp": str(tmp) if tmp else None}
     flags = [f"--{flag}={value}" for flag, value in given.items() if value is not None]
     flags += ["--all"] if count is None else ["-k", str(count)]
     flags += ["--non-containment"] * non_containment

@@ -22,7 +22,7 @@ def spread(count: int, edges: NDArray[np.intp], aspect: float) -> Points:
     placed = networkx.kamada_kawai_layout(graph, dist=distances, pos=start)
     points: Points = np.array([placed[vertex] for vertex in range(count)])
     points -= points.mean(axis=0)
-    points = points @ np.linalg.svd(points, full_matrices=False)[2].T  # the long way across
+    points[:] = points @ np.linalg.svd(points, full_matrices=False)[2].T  # the long way across
     points /= np.maximum(np.abs(points).max(axis=0), 1e-9)
     axis = np.linspace(-1, 1, 90)
     grid = np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
@@ -34,7 +34,9 @@ def spread(count: int, edges: NDArray[np.intp], aspect: float) -> Points:
         for side in range(2):
             centres = np.bincount(nearest, grid[:, side], count) / np.maximum(shares, 1)
             points[:, side] = np.where(shares, centres, points[:, side])
-    return (points + 1) / 2
+    points += 1
+    points /= 2
+    return points
 
 
 def label_places(x: float, y: float, gap: float, width: float, height: float) -> Iterator[Box]:

@@ -118,7 +118,8 @@ def _draw_nesting(axes: Axes, results: _Results) -> None:
                 fontsize=8.5 if len(communities) <= 15 else 6.5,
             )
     ticks = communities[:: -(-len(communities) // _MOST_ROW_LABELS)]
-    axes.set_yticks([one.rank for one in ticks], [f"{one.influence:.4g}" for one in ticks])
+    style = ".10g" if all(one.influence.is_integer() for one in ticks) else "#.4g"
+    axes.set_yticks([one.rank for one in ticks], [f"{one.influence:{style}}" for one in ticks])
     axes.set(xlim=(0, total), ylim=(max(len(communities), 6) + 0.6, 0.2))
     axes.set(xlabel="members", ylabel="influence")
     axes.xaxis.get_major_locator().set_params(nbins=5, integer=True)  # type: ignore[call-arg]

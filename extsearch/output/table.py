@@ -61,5 +61,6 @@ def _reading(search: Search) -> str:
     return (
         f"Loaded {stats.edges_loaded:,} of {edges:,} edges "
         f"({100 * stats.edges_loaded / max(edges, 1):.3g}%) and read "
-        f"{format_size(stats.bytes_read)} of {format_size(size)}, in {1000 * stats.seconds:,.1f} ms."
+        f"{format_size(stats.bytes_read)} of {format_size(size)}, "
+        f"in {1000 * stats.seconds:,.1f} ms."
     )

@@ -87,7 +87,7 @@ cdef class Peeler(Groups):
                 self.degree[v] = 0
 
     def lay_out(self, int64_t slab_size):
-        """Place each candidate's row, from the last count. Rows are then filled a slab at a time."""
+        """Place each candidate's row, from the last count. Rows are filled a slab at a time."""
         cdef int64_t v
         self.start[0] = 0
         with nogil:

@@ -1,4 +1,4 @@
-"""Scans of a window of offsets: vertex `first + i` has the edges from offsets[i] to offsets[i + 1]."""
+"""Scans of a window of offsets, in which vertex `first + i` has edges from offsets[i] on."""
 
 from libc.stdint cimport int64_t, uint64_t
 

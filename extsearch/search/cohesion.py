@@ -1,4 +1,4 @@
-"""The one interface of the paper's Algorithm 6. A new measure is a module, and a line in MEASURES."""
+"""The one interface of the paper's Algorithm 6. A new measure is a module, listed in MEASURES."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager

@@ -1,4 +1,4 @@
-"""The γ-truss as a cohesion measure. Its edges lie in the (γ - 1)-core, which must fit in memory."""
+"""The γ-truss as a cohesion measure. It lies in the (γ - 1)-core, which must fit in memory."""
 
 import contextlib
 from collections.abc import Iterator

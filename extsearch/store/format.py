@@ -21,7 +21,7 @@ ROOT = "zarr.json"
 CHECKSUMS = "checksums"
 CHECKSUM_CHUNK = 1024
 LONGEST_CHUNK = 2**18
-DTYPES = {
+DTYPES: dict[str, np.dtype[Any]] = {
     "neighbors": np.dtype("uint32"),
     "offsets": np.dtype("uint64"),
     "weights": np.dtype("float64"),
