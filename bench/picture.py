@@ -14,7 +14,7 @@ def main() -> None:
         [22, 18, 16], [[0.5, 0.01, 0.01], [0.01, 0.55, 0.01], [0.01, 0.01, 0.6]], seed=4
     )
     graph = networkx.relabel_nodes(groups, lambda v: f"{'abc'[groups.nodes[v]['block']]}{v}")
-    chance = random.Random(5)
+    chance = random.Random(9)
     weights = {vertex: round(chance.lognormvariate(3, 0.7)) for vertex in graph}
     with harness.workspace(None) as folder:
         extsearch.convert(graph, folder / "store", weights=weights)

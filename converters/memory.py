@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
+import psutil
 from numpy.typing import NDArray
 
 from converters.errors import OverBudget
@@ -34,6 +35,11 @@ class Allowance:
 
     def __post_init__(self) -> None:
         self.threads = max(1, min(self.threads, self.room // (32 * MIB)))
+        self._resident_at_start = _resident()
+
+    def left(self) -> int:
+        """The room that is really free, since imports and the heap keep some for good."""
+        return self.room - max(_resident() - self._resident_at_start, 0) - 8 * MIB
 
     def needed(self, vertices: int, texts: int = 0, characters: int = 0) -> int:
         per_vertex = VERTEX_BYTES * vertices + TEXT_BYTES * texts + characters
@@ -58,6 +64,10 @@ class Allowance:
         if threads:
             self.threads = min(self.threads, threads)
         return threads > 0
+
+
+def _resident() -> int:
+    return int(psutil.Process().memory_info().rss)
 
 
 def allocate(count: int, dtype: type[Scalar]) -> NDArray[Scalar]:

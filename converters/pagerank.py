@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from converters import _edges, _pagerank
 from converters.blocks import spans
-from converters.memory import BUFFER_BYTES, allocate
+from converters.memory import allocate
 from converters.parallel import ordered_map
 from converters.progress import Progress
 from converters.sorting import Workshop
@@ -33,7 +33,7 @@ class Adjacency:
     def __init__(self, shop: Workshop, files: Sequence[str], vertices: int, room: int) -> None:
         self._scratch, self._files, self.vertices = shop.scratch, files, vertices
         sizes = [shop.scratch.size(file) for file in files]
-        spare = room - BUFFER_BYTES - 28 * vertices
+        spare = room - 28 * vertices
         per_thread = 8 * vertices + max(sizes)
         self._threads = max(1, min(shop.threads, len(files), spare // per_thread))
         self._workspaces = [

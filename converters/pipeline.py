@@ -83,8 +83,7 @@ def rank_graph(job: Job, context: Context, identity: object | None) -> RankedGra
     proper_lines = stage("split", lambda: _scatter_pairs(shop, census, first, "by-mentions"))
     rows = [f"rows-{partition}" for partition in range(first.partitions)]
     stage("sort", lambda: sort_into_rows(shop, first, rows))
-    room = context.allowance.room - context.allowance.reserved  # imports stay resident
-    stage("weigh", lambda: _weigh(shop, rows, job.weights == "degree", room))
+    stage("weigh", lambda: _weigh(shop, rows, job.weights == "degree", context.allowance.left()))
     stage("rank", lambda: _rank(shop))
     second = _sorter(shop, "ranked", rows, "degrees", "by-rank")
     stage("renumber", lambda: _scatter_rows(shop, second))

@@ -11,7 +11,7 @@ import scipy.io
 import extsearch
 from converters.readers import text, webgraph
 from tests import bv
-from tests.helpers import CLIQUE, convert_bytes, graph_in, graph_of
+from tests.helpers import CLIQUE, cli, convert_bytes, files_in, graph_in, graph_of, skewed_edges
 
 # 1 - 2 - 3 - 1, 3 - 4, and 5 alone
 EDGES = [(1, 2), (2, 3), (1, 3), (3, 4)]
@@ -125,6 +125,18 @@ def test_a_parquet_folder(tmp_path, kind):
     store = extsearch.convert(tmp_path / "parts", tmp_path / "store", weights=tmp_path / "scores")
     assert graph_in(store) == graph_of(edges)
     assert next(store.search(3)).influence == 0.1
+
+
+def test_parquet_with_many_row_groups_from_a_pipe(tmp_path):
+    sources, targets = zip(*(edges := skewed_edges(300_000, 50_000)), strict=True)
+    table = pyarrow.table({"source": sources, "target": targets})
+    pyarrow.parquet.write_table(table, tmp_path / "p", row_group_size=7000)
+    cli("convert", "-", tmp_path / "piped", stdin=(tmp_path / "p").read_bytes())
+    extsearch.convert(tmp_path / "p", tmp_path / "store")
+    extsearch.convert(edges, tmp_path / "pairs")
+    assert (
+        files_in(tmp_path / "piped") == files_in(tmp_path / "store") == files_in(tmp_path / "pairs")
+    )
 
 
 def test_a_null_in_parquet_is_an_error(tmp_path):

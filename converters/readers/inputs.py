@@ -109,7 +109,8 @@ def open_inputs(path: Path | None, context: Context) -> Iterator[Input]:
 
 
 def _position(raw: IO[bytes], before: int) -> int:
-    return before + (raw.tell() if raw.seekable() else 0)
+    """Asks the system: `tell` would disturb the buffer of a reader on another thread."""
+    return before + (os.lseek(raw.fileno(), 0, os.SEEK_CUR) if raw.seekable() else 0)
 
 
 def _open(path: Path) -> IO[bytes]:

@@ -1,8 +1,9 @@
 """Parquet, a batch at a time, through pyarrow."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
-from typing import Any
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
 
 from converters.blocks import BLOCK_IDS, Block, Edges
 from converters.errors import BadInput, MissingExtra, quoted
@@ -13,35 +14,59 @@ from converters.readers.context import Context
 from converters.readers.inputs import Input
 from converters.readers.values import endpoint_columns, interleave
 
-_PYARROW_BYTES = 72 * MIB  # its code, and a page and a dictionary for each column
+_PYARROW_BYTES = 104 * MIB  # its code, and a page and a dictionary for each column being read
+_BATCH = BLOCK_IDS // 2
+
+Result = TypeVar("Result")
 
 
 class ParquetTable:
     def __init__(self, source: Input, context: Context) -> None:
         context.allowance.reserve(_PYARROW_BYTES, "reading Parquet")
         try:
-            import pyarrow.parquet
+            import pyarrow.parquet  # noqa: F401
         except ImportError:
             raise MissingExtra("parquet", f"reading {source.name}") from None
-        self._name = source.name
-        file = source.stream.random_access()
+        self._name, self._lanes = source.name, min(context.allowance.threads, 2)
+        self._raw = source.stream.random_access()
         with self._reading():
-            self._file = pyarrow.parquet.ParquetFile(
-                file, buffer_size=MIB, pre_buffer=False, page_checksum_verification=True
-            )
-            self.header: list[str] = self._file.schema_arrow.names
+            file = self._open(None)
+            self.header: list[str] = file.schema_arrow.names
+            self._metadata = file.metadata
 
-    def batches(self, columns: Sequence[int]) -> Iterator[tuple[int, list[Any]]]:
-        """The number of rows before each batch, and its columns."""
+    def _open(self, metadata: Any) -> Any:
+        import pyarrow.parquet
+
+        return pyarrow.parquet.ParquetFile(
+            pyarrow.OSFile(f"/dev/fd/{self._raw.fileno()}"),  # read without the GIL
+            metadata=metadata,
+            buffer_size=MIB,
+            pre_buffer=False,
+            page_checksum_verification=True,
+        )
+
+    def read(self, columns: Sequence[int], convert: Callable[..., Result]) -> Iterator[Result]:
+        """convert(rows before the batch, *its columns), for each batch, in no set order."""
         import pyarrow
 
-        names, row = [self.header[column] for column in columns], 0
-        with self._reading():
-            for batch in self._file.iter_batches(BLOCK_IDS // 2, columns=names, use_threads=False):
-                yield row, [batch.column(name) for name in names]
-                row += batch.num_rows
-        if row != self._file.metadata.num_rows:
-            raise BadInput(f"{self._name} holds fewer rows than it declares; copy it again")
+        groups = map(self._metadata.row_group, range(self._metadata.num_row_groups))
+        firsts = [0, *itertools.accumulate(group.num_rows for group in groups)]
+        names = [self.header[column] for column in columns]
+
+        def lane(number: int) -> Iterator[Result]:
+            with self._reading():
+                file = self._open(self._metadata)
+                for group in range(number, len(firsts) - 1, self._lanes):
+                    row = firsts[group]
+                    for batch in file.iter_batches(_BATCH, [group], names, use_threads=False):
+                        yield convert(row, *map(batch.column, names))
+                        row += batch.num_rows
+                    if row != firsts[group + 1] or firsts[-1] != self._metadata.num_rows:
+                        raise pyarrow.ArrowInvalid("it holds fewer rows than it declares")
+
+        lanes = [ahead(lane(number), self._lanes) for number in range(self._lanes)]
+        for turn in itertools.zip_longest(*lanes):
+            yield from filter(None, turn)
         pyarrow.default_memory_pool().release_unused()
 
     @contextlib.contextmanager
@@ -59,8 +84,8 @@ def read(source: Input, context: Context) -> Iterator[Block]:
     table = ParquetTable(source, context)
     columns = endpoint_columns(table.header, source.name, context)
     source.details.append("columns " + " and ".join(quoted(table.header[at]) for at in columns))
-    blocks = (
-        Edges(interleave(*(arrow_ids(column, source.name, row) for column in batch)))
-        for row, batch in table.batches(columns)
-    )
-    yield from ahead(blocks, context.allowance.threads)
+
+    def as_edges(row: int, *ends: Any) -> Edges:
+        return Edges(interleave(*(arrow_ids(end, source.name, row) for end in ends)))
+
+    return table.read(columns, as_edges)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,10 +76,15 @@ class _VertexTable(Files):
 
     def _parquet(self, source: Input, context: Context) -> Iterator[tuple[Entries[Texts], str]]:
         table = ParquetTable(source, context)
-        for row, (ids, values) in table.batches(self._columns(table.header, [])):
+
+        def as_entries(row: int, ids: Any, values: Any) -> Entries[Texts]:
             where = partial(_row, source.name, row)
-            texts = arrow_texts(values, source.name)
-            yield Entries(arrow_ids(ids, source.name, row), texts, where), ""
+            return Entries(
+                arrow_ids(ids, source.name, row), arrow_texts(values, source.name), where
+            )
+
+        for entries in table.read(self._columns(table.header, []), as_entries):
+            yield entries, ""
 
     def _delimited(self, source: Input, context: Context) -> Iterator[tuple[Entries[Texts], str]]:
         text = source.text()

@@ -19,7 +19,7 @@ class Plan:
         self._budget, self._vertices = budget, store.metadata.vertices
         self._promised = VERTEX_BYTES + extra
         self._held = _HELD_VERTEX_BYTES + extra + 8 / (least_degree + 1)
-        chunks_in_use = 20 * store.arrays["neighbors"].chunk
+        chunks_in_use = 32 * store.arrays["neighbors"].chunk
         self._fixed = _BUFFER_BYTES + _LEAST_CACHE + _LEAST_EDGE_ROOM + chunks_in_use
         self._room = budget.room - self._fixed
         self._more_cache = max(self._room - self._promised * self._vertices, 0) // 4

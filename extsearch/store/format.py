@@ -33,6 +33,7 @@ DTYPES: dict[str, np.dtype[Any]] = {
     CHECKSUMS: np.dtype("uint32"),
 }
 _LEVEL = 1
+_BLOCK_BYTES = 2**20  # a whole chunk: smaller and faster than Blosc's own choice
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,11 @@ class Array:
                 {"name": "bytes", "configuration": {"endian": "little"}},
                 {
                     "name": "blosc",
-                    "configuration": {**compression, "shuffle": "shuffle", "blocksize": 0},
+                    "configuration": {
+                        **compression,
+                        "shuffle": "shuffle",
+                        "blocksize": _BLOCK_BYTES,
+                    },
                 },
                 {"name": "crc32c"},
             ],
@@ -163,7 +168,7 @@ def chunk_key(name: str, index: int) -> str:
 
 def encode(values: NDArray[Any]) -> tuple[bytes, int]:
     """A chunk's file, and its checksum."""
-    compressed = blosc.compress(values, b"zstd", _LEVEL, blosc.SHUFFLE)
+    compressed = blosc.compress(values, b"zstd", _LEVEL, blosc.SHUFFLE, _BLOCK_BYTES)
     checksum: int = google_crc32c.value(compressed)
     return compressed + checksum.to_bytes(4, "little"), checksum
 

@@ -15,7 +15,7 @@ _STEP = 2**13
 
 def verify(store: OpenStore, budget: Budget) -> None:
     vertices = store.metadata.vertices
-    needed = 20 * MIB + 14 * vertices
+    needed = 24 * MIB + 14 * vertices
     if needed > budget.room:
         raise budget.refuse(needed, f"checking {vertices:,} vertices")
     reader = Reader(store)
