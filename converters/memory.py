@@ -39,7 +39,8 @@ class Allowance:
 
     def left(self) -> int:
         """The room that is really free, since imports and the heap keep some for good."""
-        return self.room - max(_resident() - self._resident_at_start, 0) - 8 * MIB
+        margin = 4 * MIB * max(self.threads, 2)
+        return self.room - max(_resident() - self._resident_at_start, 0) - margin
 
     def needed(self, vertices: int, texts: int = 0, characters: int = 0) -> int:
         per_vertex = VERTEX_BYTES * vertices + TEXT_BYTES * texts + characters

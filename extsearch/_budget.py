@@ -1,6 +1,7 @@
 """The memory budget: parsing it, its default, and measuring the process against it."""
 
 import contextlib
+import os
 import re
 import resource
 import sys
@@ -15,6 +16,7 @@ from extsearch._errors import BudgetError, UsageError
 
 MIB = 2**20
 _SIZE = re.compile(r"\s*(\d{1,30}\.?\d*|\.\d+)\s*(?:([kmgt])i?)?b?\s*", re.IGNORECASE)
+_PARENT_BYTES = "_EXTSEARCH_PARENT_BYTES"
 _PHYSICAL: int = psutil.virtual_memory().total
 
 
@@ -33,7 +35,7 @@ class Budget:
 
     @classmethod
     def for_process(cls, memory: str | None) -> "Budget":
-        return cls.of(memory).less(psutil.Process().memory_info().rss)
+        return cls.of(memory).less(_resident() + int(os.environ.get(_PARENT_BYTES, 0)))
 
     def less(self, size: int) -> "Budget":
         return replace(self, used=self.used + size)
@@ -50,6 +52,15 @@ class Budget:
         limit = "this machine's memory" if room > _PHYSICAL else "the memory budget"
         advice = f"use --memory {amount}" + ("" if certain else " or more")
         return BudgetError(f"{limit} is too small for {purpose}; {advice}", parse_size(amount))
+
+
+def _resident() -> int:
+    return int(psutil.Process().memory_info().rss)
+
+
+def child_environment() -> dict[str, str]:
+    """For a command that runs another, which must leave it its share of the budget."""
+    return {**os.environ, _PARENT_BYTES: str(_resident() + 2 * MIB)}
 
 
 def parse_size(memory: object) -> int:

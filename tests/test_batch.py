@@ -50,9 +50,10 @@ def test_bad_rows_fail_alone_and_a_rerun_skips_finished_ones(social, tmp_path):
         .replace("../", "")
         .replace(";3;5", ";3;6")
     )
-    (out / "rows.csv").unlink()
+    (out / "rows.csv").rename(abandoned := out / ".rows.csv.99999999.partial")
     cli("batch", social, queries, "-o", out)
     second = statuses(out)
+    assert not abandoned.exists()
     assert [row["status"] for row in second] == ["done", "skipped", *["done"] * 4]
     assert second[1]["bytes_read"] == first[1]["bytes_read"]
 

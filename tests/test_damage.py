@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import extsearch
+from converters.readers import text
 from extsearch.store import writer
 from tests.helpers import as_lines, cli, convert_bytes, files_in, random_graph
 
@@ -137,6 +138,13 @@ def test_input_past_a_limit_is_refused_before_it_is_all_read(tmp_path, start, en
     gigabytes = gzip.compress(endless.encode() * 2**21) * 2000 if endless else b""
     with pytest.raises(extsearch.InputError, match=words):
         convert_bytes(tmp_path, gzip.compress(start.encode()) + gigabytes)
+
+
+@pytest.mark.parametrize("ending", ["\r", "\r\n", "\n"])
+def test_rows_after_a_line_at_the_limit_are_read(tmp_path, monkeypatch, ending):
+    monkeypatch.setattr(text, "BLOCK_BYTES", 2**20 + 1)
+    content = "1 2 ".ljust(2**20, "x") + f"{ending}3 4{ending}"
+    assert convert_bytes(tmp_path, content).edges == 2
 
 
 def test_a_header_too_large_for_the_budget_is_refused_at_once(tmp_path):

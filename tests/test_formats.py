@@ -12,6 +12,7 @@ import extsearch
 from converters.readers import text, webgraph
 from tests import bv
 from tests.helpers import CLIQUE, cli, convert_bytes, files_in, graph_in, graph_of, skewed_edges
+from tests.test_delimited import tarred
 
 # 1 - 2 - 3 - 1, 3 - 4, and 5 alone
 EDGES = [(1, 2), (2, 3), (1, 3), (3, 4)]
@@ -132,7 +133,7 @@ def test_parquet_with_many_row_groups_from_a_pipe(tmp_path):
     table = pyarrow.table({"source": sources, "target": targets})
     pyarrow.parquet.write_table(table, tmp_path / "p", row_group_size=7000)
     cli("convert", "-", tmp_path / "piped", stdin=(tmp_path / "p").read_bytes())
-    extsearch.convert(tmp_path / "p", tmp_path / "store")
+    convert_bytes(tmp_path, tarred({"edges.parquet": (tmp_path / "p").read_bytes()}))
     extsearch.convert(edges, tmp_path / "pairs")
     assert (
         files_in(tmp_path / "piped") == files_in(tmp_path / "store") == files_in(tmp_path / "pairs")

@@ -1,4 +1,4 @@
-"""A short run of the fuzzer on the ordinary build, and the inputs with which it found faults."""
+"""A short run of the fuzzer on the ordinary build."""
 
 from tests import fuzz
 

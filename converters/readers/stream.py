@@ -149,7 +149,7 @@ class Stream:
 
     def random_access(self) -> IO[bytes]:
         """The whole content as a real file: the input itself, or else a scratch copy."""
-        if self.seekable() and not self.codecs and isinstance(self._raw, io.BufferedReader):
+        if self.seekable() and not self.codecs and type(self._raw) is io.BufferedReader:
             self._raw.seek(0)
             return self._raw
         copy = tempfile.TemporaryFile(dir=self._context.scratch_folder)  # noqa: SIM115

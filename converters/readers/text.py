@@ -145,7 +145,7 @@ class Text:
             block = bytearray(rest)
             block += data
             cut = whole(block)
-            if cut == 0 and len(block) > MAX_LINE_BYTES:
+            if cut == 0 and len(block) > MAX_LINE_BYTES + 1:  # the last byte may be its ending
                 yield block + b"\n"
                 return
             rest = bytes(block[cut:])

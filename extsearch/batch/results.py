@@ -11,7 +11,7 @@ from typing import Any
 from extsearch._errors import ExtsearchError
 from extsearch._search import Stats
 from extsearch.batch.rows import Row
-from extsearch.output.destination import text_file
+from extsearch.output.destination import remove_abandoned_drafts, text_file
 from extsearch.output.escape import as_cell
 
 
@@ -30,6 +30,7 @@ class Results:
         self.folder, self._digest, self._records = folder, digest, folder / ".finished"
         try:
             self._records.mkdir(parents=True, exist_ok=True)
+            remove_abandoned_drafts(folder)
         except OSError as error:
             raise ExtsearchError(f"{folder} can't be used for results: {error.strerror}") from None
 

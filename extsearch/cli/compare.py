@@ -12,7 +12,7 @@ from pathlib import Path
 
 import typer
 
-from extsearch._budget import format_size
+from extsearch._budget import child_environment, format_size
 from extsearch._errors import ExtsearchError
 from extsearch.cli import options
 from extsearch.cli.options import how_many
@@ -50,7 +50,7 @@ def compare(
 ) -> None:
     """Run both algorithms, check that they agree, and show their costs.
 
-    Each runs in a process of its own, with the whole of --memory.
+    Each runs in a process of its own, within what this one leaves of --memory.
     """
     count = how_many(k, everything)
     given = {"gamma": gamma, "min-influence": min_influence, "cohesion": cohesion, "growth": growth}
@@ -76,7 +76,9 @@ def _run(store: str, algorithm: str, flags: list[str]) -> _Run:
         command = [sys.executable, "-P", "-m", "extsearch", "query", "--format=jsonl", *flags]
         command += [f"--algorithm={algorithm}", f"--stats={stats}", "--", store]
         digest, lines, started = hashlib.sha256(), 0, time.perf_counter()
-        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=messages) as child:
+        with subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=messages, env=child_environment()
+        ) as child:
             try:
                 while child.stdout and (data := child.stdout.read(2**20)):
                     digest.update(data)

@@ -2,9 +2,12 @@
 
 import contextlib
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TextIO
+
+import psutil
 
 from extsearch._errors import ExtsearchError
 
@@ -28,6 +31,13 @@ def replacing(path: Path) -> Iterator[Path]:
         raise
     except OSError as error:
         raise ExtsearchError(f"{path} can't be written: {error.strerror}") from None
+
+
+def remove_abandoned_drafts(folder: Path) -> None:
+    for draft in folder.glob(".*.partial"):
+        owner = draft.suffixes[-2][1:] if len(draft.suffixes) > 1 else ""
+        if re.fullmatch(r"[0-9]{1,9}", owner) and not psutil.pid_exists(int(owner)):
+            draft.unlink(missing_ok=True)
 
 
 @contextlib.contextmanager

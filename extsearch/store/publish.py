@@ -115,6 +115,10 @@ def _check_target(given: Path, force: bool, inputs: Sequence[Path], tmp: Path | 
             raise StoreError(f"{given} is or holds {path}, which is in use; choose another target")
         if path is not tmp and target.is_relative_to(path.resolve()):
             raise StoreError(f"{given} is inside the input {path}; choose another target")
+    if target.is_mount():
+        raise StoreError(
+            f"{given} is a mount point, which can't be swapped; name a folder inside it"
+        )
     if not target.exists() or (target.is_dir() and not any(target.iterdir())):
         return
     if not is_store(target):
