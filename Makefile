@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-PIP := $(BIN)/python -m pip install --quiet
+PIP := $(BIN)/python -m pip install --quiet --no-compile
 KERNELS := $(shell find extsearch converters -name '*.pyx' -o -name '*.pxd')
 FUZZ_SECONDS ?= 20
+export PATH := $(BIN):$(PATH)
 
 .PHONY: demo test lint fuzz packages bench
 
@@ -46,10 +47,10 @@ $(VENV)/installed: pyproject.toml setup.py $(KERNELS) $(VENV)/created
 	$(PIP) --no-build-isolation --editable .
 	touch $@
 
-$(VENV)/with-test: $(VENV)/installed
+$(VENV)/with-test: pyproject.toml setup.py $(KERNELS) $(VENV)/created
 	$(PIP) --no-build-isolation --editable '.[all]' --group test
-	touch $@
+	touch $@ $(VENV)/installed
 
-$(VENV)/with-%: pyproject.toml | $(VENV)/installed
+$(VENV)/with-%: pyproject.toml $(VENV)/created
 	$(PIP) --group $*
 	touch $@

@@ -115,7 +115,7 @@ class Text:
         while True:
             found = _LINE_END.search(self._buffer, self._at)
             end = found.end() if found else len(self._buffer)
-            if end - self._at > MAX_LINE_BYTES:
+            if (found.start() if found else end) - self._at > MAX_LINE_BYTES:
                 raise self.error(LONG_LINE)
             if end < len(self._buffer) or not self._fill():
                 return self._buffer[self._at : end if end < len(self._buffer) else None]
