@@ -294,3 +294,9 @@ def test_name_files(tmp_path, content):
 def test_points_that_may_separate_thousands_are_announced(tmp_path, caplog):
     assert with_table(tmp_path, "1 1.234\n2 7\n3 25.000\n4 9\n").influence == 1.234
     assert "line 1: '1.234' was read with a decimal point" in caplog.text
+
+
+def test_an_id_spelled_like_a_column_name_hides_no_rows(tmp_path):
+    (tmp_path / "names").write_text("edge,Edge\ngraph,Graph\nnode,Node\n")
+    store = convert_bytes(tmp_path, "edge,graph\ngraph,node\nnode,edge\n", names=tmp_path / "names")
+    assert next(store.search(2)).names == ["Edge", "Graph", "Node"]

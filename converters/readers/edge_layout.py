@@ -7,6 +7,7 @@ from converters.errors import quoted
 from converters.readers import columns as names
 from converters.readers.context import Context
 from converters.readers.sample import (
+    MOST_TITLES,
     Row,
     Sample,
     counts_rows,
@@ -21,7 +22,6 @@ from converters.readers.sample import (
 from converters.readers.table import Layout
 from converters.readers.text import Text
 
-_MOST_TITLES = 20
 _DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d\d?[/.]\d\d?[/.]\d{4}.*")
 
 
@@ -71,17 +71,10 @@ class _Sniffer:
         """How many title rows there are, and whether a header follows them."""
         if self._options.header is False:
             return 0, False
-        for at, row in enumerate(self._rows[:_MOST_TITLES]):
-            if self._is_familiar(row.fields):
-                if not self._rows[1:at] or not all(
-                    len(r) == len(row) == r.filled() for r in self._rows[:at]
-                ):
-                    return at, True
-                break  # rows of data come first
-            if is_integer(row[0]) and is_integer(row[1]):
-                break
+        if (familiar := self._sample.familiar_header()) is not None:
+            return familiar, True
         titles = 0
-        while titles < min(_MOST_TITLES, len(self._rows) - 1) and self._is_title(titles):
+        while titles < min(MOST_TITLES, len(self._rows) - 1) and self._is_title(titles):
             titles += 1
         first, body = self._rows[titles], self._rows[titles + 1 :]
         return titles, bool(self._options.header) or self._is_header(first, body)

@@ -10,6 +10,7 @@ from converters.errors import quoted
 from converters.readers.context import Context
 from converters.readers.edge_layout import EdgeLayout, sniff_edges
 from converters.readers.inputs import Input
+from converters.readers.sample import describe_column
 from converters.readers.table import Layout, Table
 from converters.readers.text import Text
 
@@ -62,17 +63,15 @@ def _read_declarations(text: Text, found: EdgeLayout, context: Context) -> None:
 
 def _without_header(ends: Ids, found: EdgeLayout) -> Ids:
     """Files joined end to end repeat their header."""
-    if not (found.header and isinstance(ends, Texts)) or max(found.layout.columns) >= len(
-        found.header
-    ):
+    if not isinstance(ends, Texts) or max(found.layout.columns) >= len(found.header or ()):
         return ends
+    names = [(found.header or [])[column].encode() for column in found.layout.columns]
     suspects = np.arange(len(ends) // 2)
-    for side, column in enumerate(found.layout.columns):
-        name = found.header[column].encode()
+    for side, name in enumerate(names):
         suspects = suspects[ends[2 * suspects + side].lengths() == len(name)]
         for at, byte in enumerate(name):
             suspects = suspects[ends.data[ends.starts[2 * suspects + side] + at] == byte]
-    if not len(suspects) or found.header[found.layout.columns[0]].isdigit():
+    if not len(suspects) or names[0].isdigit():
         return ends
     keep = np.ones(len(ends) // 2, np.bool_)
     keep[suspects] = False
@@ -81,10 +80,7 @@ def _without_header(ends: Ids, found: EdgeLayout) -> Ids:
 
 def _describe(found: EdgeLayout) -> list[str]:
     header = found.header or []
-    first, second = (
-        quoted(header[column]) if column < len(header) else str(column + 1)
-        for column in found.layout.columns
-    )
+    first, second = (describe_column(header, column) for column in found.layout.columns)
     return [
         f"separated by {found.layout.separator()}",
         "a header" if header else "no header",

@@ -5,8 +5,10 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+from converters.errors import quoted
 from converters.readers.text import Text
 
+MOST_TITLES = 20
 _SAMPLE_BYTES = 2**16
 _SAMPLE_LINES = 400
 _BY_PREFERENCE = "\t;|, "  # a name is likelier to hold a later one than an earlier one
@@ -87,7 +89,7 @@ class Sample:
     def __init__(
         self, text: Text, delimiter: str | None, is_header: Callable[[list[str]], bool]
     ) -> None:
-        self._text = text
+        self._text, self._is_header = text, is_header
         if hint := re.fullmatch(rb'"?sep=([\t -!#-~])"?\s*', text.peek_line()):  # Excel's
             delimiter = delimiter or hint[1].decode()
             text.read_line()
@@ -97,6 +99,17 @@ class Sample:
         lines = ["" if _COMMENT.match(line) else line for line in lines]
         self.delimiter = delimiter or _best_delimiter(lines, is_header)
         self.rows = _split_lines(lines, self.delimiter)
+
+    def familiar_header(self) -> int | None:
+        """Which row has familiar column names, with nothing but titles above it."""
+        for at, row in enumerate(self.rows[:MOST_TITLES]):
+            if self._is_header(row.fields):
+                above = self.rows[:at]
+                tabular = at > 1 and all(len(row) == len(one) == one.filled() for one in above)
+                return None if tabular else at
+            if is_integer(row[0]) and is_number(row[1]):
+                break
+        return None
 
     def line(self, row: Row) -> int:
         return self._start + row.last_line - 1
@@ -115,7 +128,11 @@ def _best_delimiter(lines: list[str], is_header: Callable[[list[str]], bool]) ->
 
     def merit(delimiter: str) -> tuple[bool, ...]:
         rows = tables[delimiter]
-        headed = [at for at, row in enumerate(rows[:20]) if len(row) > 1 and is_header(row.fields)]
+        headed = [
+            at
+            for at, row in enumerate(rows[:MOST_TITLES])
+            if len(row) > 1 and is_header(row.fields)
+        ]
         body = rows[headed[0] :] if headed else rows
         splits = mostly((len(row) > 1 for row in body), 0.5)
         numeric = mostly(is_number(row[0]) and is_number(row[1]) for row in body)
@@ -139,6 +156,10 @@ def find_column(wanted: str, names: Sequence[str]) -> int | None:
         if normal(wanted) and normal(wanted) in normalised:
             return normalised.index(normal(wanted))
     return int(wanted) - 1 if re.fullmatch(r"[1-9]\d{0,5}", wanted) else None
+
+
+def describe_column(header: Sequence[str], column: int) -> str:
+    return quoted(header[column]) if column < len(header) else str(column + 1)
 
 
 def counts_rows(rows: Sequence[Row], column: int = 0) -> bool:

@@ -24,6 +24,7 @@ from converters.readers.sample import (
     Row,
     Sample,
     counts_rows,
+    describe_column,
     find_column,
     is_index_name,
     is_integer,
@@ -89,26 +90,26 @@ class _VertexTable(Files):
     def _delimited(self, source: Input, context: Context) -> Iterator[tuple[Entries[Texts], str]]:
         text = source.text()
         sample = Sample(text, None, _has_id_column)
-        rows = sample.rows
-        start = next((at for at, row in enumerate(rows[:20]) if _has_id_column(row.fields)), 0)
-        if any(is_integer(row[0]) for row in rows[:start]):
-            start = 0
-        while start < len(rows) - 1 and _is_title(rows[start], rows[start + 1 :]):
-            start += 1
+        rows, start = sample.rows, sample.familiar_header() or 0
         if not rows:
             return
+        while start < len(rows) - 1 and _is_title(rows[start], rows[start + 1 :]):
+            start += 1
         headed = self._is_header(rows[start], rows[start + 1 :])
         body = rows[start + headed :]
         header = with_row_names(rows[start].fields, body) if headed else []
-        for row in rows[: start + headed]:
-            sample.skip_through(row)
-            context.note(f"{text.name}: took {quoted(row.raw.strip())} for a header or title")
+        for title in rows[:start]:
+            place = f"{text.name}, line {sample.line(title)}"
+            context.note(
+                f"{place}: took {quoted(title.raw)} for a title and skipped it", guess=True
+            )
+        if start + headed:
+            sample.skip_through(rows[start + headed - 1])
         columns = self._columns(header, body)
-        context.note(
-            f"read ids from column {columns[0] + 1} of {text.name}, and "
-            f"{'names' if self.labels else 'weights'} from column {columns[1] + 1}"
-        )
-        most = widest(sample, header or (rows[start].fields if rows else None), body)
+        ids, values = (describe_column(header, column) for column in columns)
+        kind = "names" if self.labels else "weights"
+        context.note(f"read {text.name}: ids in column {ids}, and {kind} in column {values}")
+        most = widest(sample, header or rows[start].fields, body)
         expected = "an id and a name" if self.labels else "an id and a weight"
         layout = Layout(sample.delimiter, columns, most, labels=self.labels, expected=expected)
         table = Table(text, layout, context)
