@@ -84,13 +84,13 @@ def cut_partitions(const uint32_t[::1] loads, uint64_t capacity):
     return bounds + [loads.shape[0]]
 
 
-def drop_repeats(uint64_t[::1] keys):
-    """Of sorted keys, in place. Returns how many remain."""
+def drop_repeats(uint64_t[::1] keys, uint64_t bias):
+    """Of sorted keys, in place, taking `bias` off each. Returns how many remain."""
     cdef Py_ssize_t i, kept = 0
     cdef uint64_t key, previous = 0  # a self-loop, so never a key
     with nogil:
         for i in range(keys.shape[0]):
-            key = keys[i]
+            key = keys[i] - bias
             keys[kept] = key
             kept += key != previous
             previous = key

@@ -17,6 +17,7 @@ cdef extern from *:
 
 cdef enum:
     BATCH = 128
+    AHEAD = 64
 
 cdef uint32_t ABSENT = 0xFFFFFFFFU
 
@@ -48,20 +49,19 @@ def number_small_integers(
     """For tables longer than their largest id, where an id is its own slot. Returns the count."""
     cdef Py_ssize_t i, total = ids.shape[0]
     cdef uint64_t size = slots.shape[0], slot
+    cdef uint32_t found
     assert numbers.shape[0] == total and (not insert or count + total <= keys.shape[0])
     with nogil:
         for i in range(total):
-            if i + 32 < total:
-                prefetch(&slots[ids[i + 32] & (size - 1)])
+            if i + AHEAD < total:
+                prefetch(&slots[ids[i + AHEAD] & (size - 1)])
             slot = ids[i]
-            if slot >= size:
-                numbers[i] = ABSENT
-                continue
-            if slots[slot] == 0 and insert:
+            found = slots[slot] if slot < size else 0
+            if found == 0 and insert and slot < size:
                 keys[count] = slot
                 count += 1
-                slots[slot] = count
-            numbers[i] = slots[slot] - 1
+                slots[slot] = found = count
+            numbers[i] = found - 1
     return count
 
 
@@ -148,13 +148,16 @@ def number_texts(
 def count_mentions(const uint32_t[::1] numbers, uint32_t[::1] mentions):
     """Counts stick at their maximum, which the partitioner reads as "too many for one piece"."""
     cdef Py_ssize_t i, total = numbers.shape[0]
+    cdef uint32_t number, count
     with nogil:
         for i in range(total):
-            if i + 32 < total:
-                prefetch(&mentions[0] + numbers[i + 32])
-            if numbers[i] >= mentions.shape[0]:
+            if i + AHEAD < total:
+                prefetch(&mentions[0] + numbers[i + AHEAD])
+            number = numbers[i]
+            if number >= mentions.shape[0]:
                 raise IndexError("an edge names a vertex that was never declared")
-            mentions[numbers[i]] += mentions[numbers[i]] != ABSENT
+            count = mentions[number]
+            mentions[number] = count + (count != ABSENT)
 
 
 def sketch_texts(

@@ -91,8 +91,12 @@ class Sorter:
         for file, start, count in places:
             self._scratch.read_into(file, 8 * start, keys[filled : filled + count])
             filled += count
-        keys.sort()
-        return iter([keys[: _edges.drop_repeats(keys)]])
+        # Positive floats order as their bits do, and AVX2 sorts them a quarter faster. The bias
+        # keeps keys clear of the subnormals, which some libraries make the processor treat as 0.
+        bias = 1 << 61 if self._bounds[-1] <= 2**29 else 0
+        keys |= bias
+        keys.view(np.float64 if bias else np.uint64).sort()
+        return iter([keys[: _edges.drop_repeats(keys, bias)]])
 
     def discard(self, band: slice) -> None:
         for piece in range(len(self._pieces)):

@@ -10,7 +10,7 @@ from converters.ids import ABSENT, IntegerTable, TextTable
 from converters.limits import MAX_ID_BYTES, MAX_VERTICES
 from converters.memory import MIB, TEXT_BYTES, VERTEX_BYTES, Allowance, allocate
 
-_BLOCK_SLACK = 2**20  # the most ids that one block can bring
+_BLOCK_SLACK = 2**21  # the most ids that one block can bring
 
 
 class Full(Exception):

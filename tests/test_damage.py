@@ -144,7 +144,7 @@ def test_input_past_a_limit_is_refused_before_it_is_all_read(tmp_path, start, en
 def test_rows_after_a_line_at_the_limit_are_read(tmp_path, monkeypatch, ending):
     monkeypatch.setattr(text, "BLOCK_BYTES", 2**20 + 1)
     content = "1 2 ".ljust(2**20, "x") + f"{ending}3 4{ending}"
-    assert convert_bytes(tmp_path, content).edges == 2
+    assert convert_bytes(tmp_path, content, memory="64M").edges == 2
 
 
 def test_a_header_too_large_for_the_budget_is_refused_at_once(tmp_path):

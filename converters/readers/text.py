@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 
 from converters.errors import BadInput, at_line
 from converters.limits import MAX_LINE_BYTES
+from converters.memory import MIB
 from converters.readers.context import Context
 from converters.readers.stream import Stream
 
@@ -51,6 +52,7 @@ def _evident_encoding(head: bytes) -> str | None:
 class Text:
     def __init__(self, stream: Stream, context: Context) -> None:
         self.name, self._stream, self._context = stream.name, stream, context
+        self._block_bytes = BLOCK_BYTES * (2 if context.allowance.room > 128 * MIB else 1)
         self.line = 1  # the number of the next line
         self._buffer, self._at, self._undecoded = b"", 0, b""
         head = stream.peek(1024)
@@ -90,7 +92,7 @@ class Text:
         return data.isascii() and self._decoder is not None and self._decoder.getstate() == (b"", 0)
 
     def _more(self) -> bytes:
-        while data := self._stream.read(BLOCK_BYTES):
+        while data := self._stream.read(self._block_bytes):
             if decoded := self._decode(data, final=False):
                 return decoded
         return self._decode(b"", final=True)
