@@ -1,5 +1,6 @@
 """Real processes and real signals: the target is always one whole store, and nothing is left."""
 
+import linecache
 import os
 import resource
 import shutil
@@ -149,9 +150,9 @@ def test_a_signal_reaches_a_running_kernel(tmp_path):
         pass
 
     def interrupt(_number, frame):
-        if frame.f_code.co_name == "count" and frame.f_locals.get("truss"):
+        if "truss.peel()" in linecache.getline(frame.f_code.co_filename, frame.f_lineno or 0):
             signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-            raise Interrupted(frame.f_locals["truss"])
+            raise Interrupted
 
     edges = [(u, v) for u in range(600) for v in range(u)]
     store = extsearch.convert(edges, tmp_path / "store")
