@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 PIP := $(BIN)/python -m pip install --quiet --no-compile
-KERNELS := $(shell find extsearch converters -name '*.pyx' -o -name '*.pxd')
+KERNELS := $(shell find extsearch converters -name '*.pyx' -o -name '*.px[di]')
 FUZZ_SECONDS ?= 20
 export PATH := $(BIN):$(PATH)
 
@@ -23,6 +23,8 @@ lint: $(VENV)/with-test $(VENV)/with-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/cython-lint $(KERNELS) bench/*.pyx
 	$(BIN)/mypy
+	PYTHONPATH=.ci/imports $(BIN)/lint-imports
+	$(BIN)/python .ci/private_imports.py
 
 # A checked build of its own, which -P and PYTHONPATH put ahead of the ordinary one.
 fuzz: $(VENV)/with-test

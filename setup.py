@@ -5,7 +5,9 @@ import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
+
+FOLDERS = {"extsearch": "extsearch", "extsearch_converters": "converters"}
 
 if sys.byteorder != "little" or os.name != "posix":
     sys.exit("extsearch needs a little-endian POSIX system; on Windows, use WSL")
@@ -17,16 +19,21 @@ flags = ["-O1" if checked else "-O3", "-g" if checked else "-g0", "-ffp-contract
 
 kernels = [
     Extension(
-        ".".join(source.with_suffix("").parts),
+        ".".join([package, *source.relative_to(folder).with_suffix("").parts]),
         [str(source)],
         extra_compile_args=flags,
         extra_link_args=sanitizer,
     )
-    for package in ("extsearch", "converters")
-    for source in sorted(Path(package).rglob("*.pyx"))
+    for package, folder in FOLDERS.items()
+    for source in sorted(Path(folder).rglob("*.pyx"))
 ]
 
 setup(
+    package_dir=FOLDERS,
+    packages=[
+        *FOLDERS,
+        *(f"{name}.{inner}" for name, folder in FOLDERS.items() for inner in find_packages(folder)),
+    ],
     ext_modules=cythonize(
         kernels,
         build_dir="build/checked" if checked else "build/cython",

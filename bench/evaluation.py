@@ -22,6 +22,7 @@ from matplotlib.ticker import NullLocator
 import extsearch
 from bench import harness, paper
 from bench.harness import EXTSEARCH, duration, ratio
+from extsearch.store.reader import OpenStore, Reader
 
 KS = (5, 10, 20, 50, 100)
 GAMMAS = (5, 10, 20, 40)
@@ -169,7 +170,7 @@ class Subject:
         found = list(self.store.search(10, 10))
         if len(found) < 10:
             return "all"
-        reader = found[-1]._origin.reader
+        reader = Reader(OpenStore(self.store.address))
         vertices = sum(int((w >= found[-1].influence).sum()) for _, w in reader.chunks("weights"))
         edges = reader.read("offsets", vertices, vertices + 1).item()
         share = (vertices + edges) / (self.store.vertices + self.store.edges)

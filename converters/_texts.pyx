@@ -6,6 +6,8 @@ from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, malloc, qsort, strtod
 from libc.string cimport memcmp, memcpy
 
+include "spans.pxi"
+
 cpdef enum Spelling:
     NOT_A_NUMBER
     WHOLE

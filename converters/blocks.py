@@ -8,7 +8,7 @@ from typing import Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from converters import _texts
+from extsearch_converters import _texts
 
 BLOCK_IDS = 2**17  # readers that choose their block size stay near this
 

@@ -3,9 +3,10 @@
 The names in `__all__` are the public interface. Every submodule is private.
 """
 
-from extsearch._community import Community
-from extsearch._convert import convert
-from extsearch._errors import (
+from typing import TYPE_CHECKING
+
+from extsearch.api import Community, Search, Stats, Store, open
+from extsearch.base.errors import (
     BudgetError,
     ExtsearchError,
     InputError,
@@ -13,8 +14,11 @@ from extsearch._errors import (
     StoreError,
     UsageError,
 )
-from extsearch._search import Search, Stats
-from extsearch._store import Store, open
+
+if TYPE_CHECKING:
+    from extsearch.api import convert
+else:
+    from extsearch.api import __getattr__  # noqa: F401  it gives `convert` when first asked
 
 __version__ = "0.1.0"
 __all__ = [
@@ -31,3 +35,7 @@ __all__ = [
     "convert",
     "open",
 ]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

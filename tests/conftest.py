@@ -1,9 +1,9 @@
 import pytest
 
 import extsearch
-from converters.memory import Allowance
 from extsearch.search.plan import Plan
 from extsearch.store import writer
+from extsearch_converters import footprint
 from tests.helpers import skewed_edges, write_edges
 
 
@@ -15,7 +15,7 @@ def tiny(monkeypatch):
         for owner, name, value in (
             (writer, "vertex_chunk", vertex_chunk),
             (writer, "edge_chunk", edge_chunk),
-            (Allowance, "piece", piece),
+            (footprint, "piece", piece),
             (Plan, "edge_room", edge_room),
         ):
             if value is not None:

@@ -17,23 +17,27 @@ import numpy as np
 import pytest
 
 import extsearch
-from converters import _texts
-from converters.blocks import Texts
-from converters.readers import text
-from converters.readers._metis import Scanner
-from converters.readers._table import Splitter
-from converters.readers._webgraph import Decoder
 from extsearch.search.plan import Plan
 from extsearch.store import writer
-from tests import bv, test_delimited, test_formats
+from extsearch_converters import _texts
+from extsearch_converters.blocks import Texts
+from extsearch_converters.formats._metis import Scanner
+from extsearch_converters.formats._webgraph import Decoder
+from extsearch_converters.sources import text
+from extsearch_converters.tables._fields import FieldSplitter
+from extsearch_converters.tables._integers import IntegerSplitter
+from extsearch_converters.tables.layout import Layout
+from tests.converters.formats import bv, test_formats
+from tests.converters.sources import test_packing
+from tests.converters.tables import test_delimited
 from tests.helpers import CLIQUE, as_lines, random_graph, write_edges
-from tests.test_damage import forge
+from tests.store.test_damage import forge
 
 _SPLICES = [*(bytes([byte]) for byte in b'\0\t\n\r "#%,-.01;[]<>e|*\\\xff\xc3'), b"9" * 19, b'""']
 _SPLICES += [b"\xef\xbb\xbf", b"1e+05", b"\r\n", b"4294967296", b"&#0;", "²٣".encode()]
 _TEXTS = [*test_delimited.LAYOUTS.values(), *test_formats.SAMPLES.values()]
 _SEEDS = [content.encode() for content in _TEXTS] + [_TEXTS[0].encode("utf-16")]
-_SEEDS += [pack(test_delimited.PLAIN) for pack in test_delimited.PACKERS.values()]
+_SEEDS += [pack(test_delimited.PLAIN) for pack in test_packing.PACKERS.values()]
 _BV = bv.encode(test_formats.successor_lists(0))[0]
 _TABLES = [b"1 .5\n2 7\n3 2e3\n4 -1\n", b'Id;Label;weight\r\n1;"A";0,5\r\n2;B;7\r\n3;C;1\r\n4;D;2']
 
@@ -99,13 +103,14 @@ def check_splitter(data, chance):
     """Whatever the fast path accepts, the general one must read the same way."""
     block = exactly(data + chance.choice([b"\n", b"\r"]))
     columns = chance.choice([(0, 1), (0, 1), (2, 0), (0, 0)])
-    dialect = chance.choice(b" \t,;"), columns, chance.choice([0, 3]), b"#%", b""
-    splitter = Splitter(*dialect, chance.random() < 0.2 and columns != (0, 1), 200)
+    dialect = chance.choice(" \t,;"), columns, chance.choice([0, 3]), b"#%", b""
+    layout = Layout(*dialect, chance.random() < 0.2 and columns != (0, 1), 200)
+    splitter = FieldSplitter(layout)
     assert 0 <= splitter.whole_records(block) <= len(block)
     integers = np.zeros(len(block) // 2 + 2, np.int64)
-    fast = splitter.integers(block, integers)
+    fast = IntegerSplitter(layout).split(block, integers)
     starts, ends = np.zeros((2, 2 * len(block)), np.int64)
-    rows, lines, comments, _, fault, _ = splitter.fields(block, starts, ends, ends[::2].copy())
+    rows, lines, comments, _, fault, _ = splitter.split(block, starts, ends, ends[::2].copy())
     if fast:
         assert (fast, fault) == ((rows, lines, comments), 0)
         fields = Texts(block, starts, ends)

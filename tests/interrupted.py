@@ -8,8 +8,8 @@ import os
 import signal
 import sys
 
-from converters.memory import Allowance
-from extsearch import _conversion, cli  # noqa: F401  imported now, so that imports aren't counted
+from extsearch import cli, convert  # noqa: F401  imported now, so that imports aren't counted
+from extsearch_converters import footprint
 
 number, due, changes = signal.Signals[sys.argv.pop(1)], int(sys.argv.pop(1)), itertools.count(1)
 
@@ -19,7 +19,7 @@ def watch(event, arguments):
         os.kill(os.getpid(), number)
 
 
-Allowance.piece = lambda _: 2500
+footprint.piece = lambda *_: 2500
 signal.signal(signal.SIGINT, signal.default_int_handler)
 sys.addaudithook(watch)
 try:

@@ -1,10 +1,14 @@
 """The two promises. What is pinned here may gain things, but never lose or change any.
 
-The stores under format1/ were written by the first release. Never write them again.
+The stores and the pickle under format1/ were written by the first release. Never write them again.
 """
 
 import inspect
 import json
+import pickle
+import re
+import subprocess
+import sys
 from dataclasses import fields
 from pathlib import Path
 
@@ -13,7 +17,7 @@ import typer
 
 import extsearch
 from extsearch.cli import app
-from tests.helpers import cli, jsonl
+from tests.helpers import as_lines, cli, jsonl
 
 STORES = Path(__file__).parent / "format1"
 
@@ -43,34 +47,40 @@ def public(thing):
     return {name for name in dir(thing) if not name.startswith("_")}
 
 
-def parameters(function):
+def takes_at_least(function, pinned):
+    """It has these parameters and defaults, and any others are optional keywords."""
     bare = [p.replace(annotation=p.empty) for p in inspect.signature(function).parameters.values()]
-    return str(inspect.Signature(bare))
+    names = set(re.findall(r"(\w+)(?:=[^,]*)?[,)]", pinned))
+    added = [p for p in bare if p.name not in names]
+    assert all(p.kind == p.KEYWORD_ONLY and p.default is not p.empty for p in added)
+    assert str(inspect.Signature([p for p in bare if p not in added])) == pinned
 
 
 def test_the_library():
     errors = {"BudgetError", "InputError", "MissingExtraError", "StoreError", "UsageError"}
     classes = {"Community", "ExtsearchError", "Search", "Stats", "Store"}
-    assert set(extsearch.__all__) == {"convert", "open", *classes, *errors}
+    assert set(extsearch.__all__) >= {"convert", "open", *classes, *errors}
     assert all(issubclass(getattr(extsearch, name), extsearch.ExtsearchError) for name in errors)
     assert issubclass(extsearch.UsageError, ValueError)
     assert issubclass(extsearch.MissingExtraError, ImportError)
-    assert parameters(extsearch.open) == "(store, *, storage_options=None)"
-    assert parameters(extsearch.convert) == (
+    takes_at_least(extsearch.open, "(store, *, storage_options=None)")
+    takes_at_least(
+        extsearch.convert,
         "(source, store, *, weights='pagerank', weight_column=None, default_weight=None, "
         "names=None, columns=None, format=None, delimiter=None, header=None, encoding=None, "
-        "memory=None, tmp=None, threads=None, force=False)"
+        "memory=None, tmp=None, threads=None, force=False)",
     )
     store = extsearch.open(STORES / "text")
-    assert parameters(store.search) == (
+    takes_at_least(
+        store.search,
         "(gamma, k=10, *, min_influence=None, non_containment=False, cohesion='core', "
-        "containing=None, algorithm='local', growth=2.0, memory=None, tmp=None)"
+        "containing=None, algorithm='local', growth=2.0, memory=None, tmp=None)",
     )
-    assert parameters(store.verify) == "(*, memory=None)"
-    assert public(store) == {"vertices", "edges", "info", "search", "verify"}
-    assert public(store.search(1)) == {"stats", "close", "to_pandas"}
+    takes_at_least(store.verify, "(*, memory=None)")
+    assert public(store) >= {"vertices", "edges", "info", "search", "verify"}
+    assert public(store.search(1)) >= {"stats", "close", "to_pandas"}
     attributes = "rank influence keynode size edges members names children to_networkx"
-    assert public(next(store.search(1))) == set(attributes.split())
+    assert public(next(store.search(1))) >= set(attributes.split())
 
 
 SEARCH = "--gamma -k --min-influence --non-containment --cohesion --containing --memory --tmp"
@@ -90,14 +100,15 @@ FLAGS = {
 def test_the_flags(command):
     options = typer.main.get_command(app).commands[command].params
     flags = {flag for one in options for flag in one.opts + one.secondary_opts if flag[0] == "-"}
-    assert flags == set(FLAGS[command].split())
+    assert flags >= set(FLAGS[command].split())
     usage = cli(command, "--help").stdout
     assert all(flag in usage for flag in flags)
 
 
 def test_the_output_fields(tmp_path):
     query = "query", STORES / "text", "--gamma", 2
-    assert jsonl(cli(*query, "--format=jsonl", "--stats", tmp_path / "stats").stdout)[1] == {
+    line = jsonl(cli(*query, "--format=jsonl", "--stats", tmp_path / "stats").stdout)[1]
+    pinned = {
         "rank": 2,
         "influence": 1.5,
         "keynode": "007",
@@ -107,6 +118,7 @@ def test_the_output_fields(tmp_path):
         "members": ["Ana", "Bo", "Zoë", "007"],
         "names": ["Ana Ruiz", None, "Zoë Marx", "Agent"],
     }
+    assert pinned.items() <= line.items()
     assert cli(*query, "--format=csv").stdout.startswith(
         "rank,influence,id,weight,name\n1,4.0,Ana,9.0,Ana Ruiz\n1,4.0,Bo,4.0,\n"
     )
@@ -114,13 +126,13 @@ def test_the_output_fields(tmp_path):
         "algorithm,rounds,vertices_loaded,edges_loaded,chunks_read,bytes_read,bytes_spilled,"
         "peak_rss,seconds"
     )
-    assert ",".join(json.loads((tmp_path / "stats").read_text())) == stats
-    assert ",".join(field.name for field in fields(extsearch.Stats)) == stats
+    assert set(json.loads((tmp_path / "stats").read_text())) >= set(stats.split(","))
+    assert ",".join(field.name for field in fields(extsearch.Stats)).startswith(stats)
     (tmp_path / "q.csv").write_text("gamma\n2\n")
     cli("batch", STORES / "text", tmp_path / "q.csv", "-o", tmp_path)
     header = (tmp_path / "stats.csv").read_text().splitlines()[0]
-    assert header == f"row,file,status,gamma,k,communities,{stats},error"
-    assert json.loads(cli("info", STORES / "integer", "--json").stdout) == {
+    assert header.startswith(f"row,file,status,gamma,k,communities,{stats},error")
+    pinned = {
         "vertices": 8,
         "edges": 9,
         "max_degree": 4,
@@ -133,3 +145,38 @@ def test_the_output_fields(tmp_path):
         "chunks": 5,
         "format_version": 1,
     }
+    assert pinned.items() <= json.loads(cli("info", STORES / "integer", "--json").stdout).items()
+
+
+@pytest.mark.parametrize("again", [False, True])
+def test_the_first_releases_pickles_load(monkeypatch, again):
+    monkeypatch.chdir(STORES)  # they name their stores by relative paths
+    kept = pickle.loads((STORES / "objects.pickle").read_bytes())
+    kept = pickle.loads(pickle.dumps(kept)) if again else kept
+    assert isinstance(kept["store"], extsearch.Store)
+    assert all(isinstance(one, extsearch.Community) for one in kept["communities"])
+    assert as_lines(kept["communities"]) == as_lines(kept["store"].search(2, containing="Zoë"))
+    assert kept["communities"][1].names == ["Ana Ruiz", None, "Zoë Marx", "Agent"]
+    assert [one.to_networkx().size() for one in kept["truss"]] == [6, 8]
+    assert isinstance(kept["stats"], extsearch.Stats) and kept["stats"].algorithm == "local"
+    assert isinstance(kept["error"], extsearch.BudgetError) and kept["error"].needed > 2**20
+
+
+PROGRAM = """
+import pickle
+from extsearch import *
+import converters
+
+store = pickle.loads(pickle.dumps(convert))([(1, 2), (2, 3), (3, 1)], store="s", weights="degree")
+with open(store="s").search(2, None, memory="64M") as search:
+    print(converters.MINE, [(c.members, c.influence) for c in search], search.stats.rounds)
+"""
+
+
+def test_a_program_runs_beside_a_converters_module_of_its_own(tmp_path):
+    (tmp_path / "converters.py").write_text("MINE = 'mine'")
+    (tmp_path / "program.py").write_text(PROGRAM)
+    done = subprocess.run(
+        [sys.executable, "program.py"], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert (done.stderr, done.stdout) == ("", "mine [([1, 2, 3], 2.0)] 1\n")

@@ -11,13 +11,14 @@ from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import Any
 
-from extsearch._budget import MIB, Budget
-from extsearch._errors import ExtsearchError, StoreError, require
+from extsearch import api
+from extsearch.api import Store
+from extsearch.base.budget import MIB, Budget
+from extsearch.base.errors import ExtsearchError, StoreError, require
+from extsearch.batch.answer import answer
 from extsearch.batch.results import Outcome
 from extsearch.batch.rows import Row
-from extsearch.batch.run import answer
 from extsearch.output.destination import replacing
-from extsearch.store.reader import OpenStore
 
 _CLIENT_BYTES = 96 * MIB
 _SECONDS_TO_CONNECT = 10
@@ -25,7 +26,7 @@ _SECONDS_WITHOUT_WORKERS = 60
 
 
 def run_on_cluster(
-    store: OpenStore,
+    store: Store,
     rows: Sequence[Row],
     folder: Path,
     budget: Budget,
@@ -34,8 +35,7 @@ def run_on_cluster(
 ) -> Iterator[Outcome]:
     distributed = require("distributed", "dask", "--scheduler")
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # failures are reported by row
-    if budget.room < _CLIENT_BYTES + MIB:
-        raise budget.refuse(_CLIENT_BYTES + MIB, "a Dask client")
+    budget.require(_CLIENT_BYTES + MIB, "a Dask client")
     try:
         client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT)
     except (OSError, ValueError) as error:
@@ -78,8 +78,8 @@ def _collect(future: Any, row: Row, folder: Path) -> Outcome:
 
 
 @functools.lru_cache(maxsize=1)
-def _opened(address: str, digest: str) -> OpenStore:
-    store = OpenStore(address)
+def _opened(address: str, digest: str) -> Store:
+    store = api.open(address)
     if store.digest != digest:
         raise StoreError(f"{address} is a different store on a worker; give all the same one")
     return store
@@ -93,7 +93,6 @@ def _answer_remotely(
         figures = answer(_opened(address, digest), row, out, budget, tmp)
         out.flush()
         needed = _CLIENT_BYTES + 3 * file.tell()  # it is copied on its way
-        if needed > budget.room:
-            raise budget.refuse(needed, "bringing this result back from the cluster")
+        budget.require(needed, "bringing this result back from the cluster")
         file.seek(0)
         return file.read(), figures

@@ -4,12 +4,12 @@ import contextlib
 import csv
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from extsearch._errors import ExtsearchError
-from extsearch._search import Stats
+from extsearch.api import Stats
+from extsearch.base.errors import ExtsearchError
 from extsearch.batch.rows import Row
 from extsearch.output.destination import remove_abandoned_drafts, text_file
 from extsearch.output.escape import as_cell
@@ -67,4 +67,4 @@ class Results:
 
     def _identity(self, row: Row) -> list[object]:
         size = (self.folder / row.file).stat().st_size
-        return [self._digest, row.query and asdict(row.query), size]
+        return [self._digest, row.query and row.options, size]

@@ -5,26 +5,36 @@ import csv
 import io
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
-from extsearch._errors import InputError, UsageError
+from extsearch.api import Query
+from extsearch.base.errors import InputError, UsageError
 from extsearch.output import WRITERS
-from extsearch.search.query import Query
 
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_SET_BY_THE_COMMAND = ("memory", "tmp")
+
+
+def _parser(kind: Any) -> Callable[[str], Any]:
+    """For the cells of an option of this type."""
+    kinds = get_args(kind) or (kind,)
+    if get_origin(kind) is Literal:
+        return str.lower
+    if kind is bool:
+        return lambda cell: _TRUTHS[cell.lower()]
+    if set(kinds) <= {int, type(None)}:
+        return lambda cell: int(cell.removesuffix(".0"))
+    return float if float in kinds else str
+
+
+_OPTIONS = {one.name: one.type for one in fields(Query) if one.name not in _SET_BY_THE_COMMAND}
 _COLUMNS: dict[str, Callable[[str], Any]] = {
     "name": str,
-    "gamma": lambda cell: int(cell.removesuffix(".0")),
-    "k": lambda cell: None if cell.lower() == "all" else int(cell.removesuffix(".0")),
-    "all": lambda cell: _TRUTHS[cell.lower()],
-    "min_influence": float,
-    "non_containment": lambda cell: _TRUTHS[cell.lower()],
-    "cohesion": str.lower,
-    "containing": str,
-    "algorithm": str.lower,
-    "growth": float,
+    **{name: _parser(kind) for name, kind in _OPTIONS.items()},
+    "k": lambda cell: None if cell.lower() == "all" else _parser(int)(cell),
+    "all": _parser(bool),
     "format": str.lower,
 }
 _NAME = re.compile(r"\w[\w .+=,-]{0,100}")
@@ -40,6 +50,11 @@ class Row:
     format: str = "jsonl"
     query: Query | None = None
     error: str = ""
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords of `Store.search`."""
+        return {name: getattr(self.query, name) for name in _OPTIONS}
 
     @property
     def file(self) -> str:

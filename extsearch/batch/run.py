@@ -1,22 +1,19 @@
 """Runs a table's rows. They share the store's decoded chunks, so the prefix is fetched once."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 from pathlib import Path
-from typing import Any, TextIO
 
-from extsearch._budget import Budget
-from extsearch._errors import ExtsearchError
-from extsearch._search import Search
+from extsearch.api import Store
+from extsearch.base.budget import Budget
+from extsearch.base.errors import ExtsearchError
+from extsearch.batch.answer import answer
 from extsearch.batch.results import Outcome, Results
 from extsearch.batch.rows import Row
-from extsearch.output import EXTRA_VERTEX_BYTES, WRITERS
 from extsearch.output.destination import text_file
-from extsearch.store.reader import OpenStore
 
 
 def run_batch(
-    store: OpenStore,
+    store: Store,
     rows: Sequence[Row],
     folder: Path,
     budget: Budget,
@@ -47,17 +44,7 @@ def run_batch(
         results.write_table(outcomes)
 
 
-def answer(
-    store: OpenStore, row: Row, out: TextIO, budget: Budget, tmp: str | None
-) -> dict[str, Any]:
-    """Write one row's result, and return its figures."""
-    assert row.query is not None
-    with Search(store, row.query, budget, tmp, EXTRA_VERTEX_BYTES.get(row.format, 0)) as search:
-        WRITERS[row.format](search, out)
-        return {"communities": search._reported, **asdict(search.stats)}
-
-
-def _run_here(store: OpenStore, row: Row, folder: Path, budget: Budget, tmp: str | None) -> Outcome:
+def _run_here(store: Store, row: Row, folder: Path, budget: Budget, tmp: str | None) -> Outcome:
     try:
         with text_file(folder / row.file) as out:
             return Outcome(row, "done", answer(store, row, out, budget, tmp))

@@ -7,13 +7,13 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from extsearch._budget import Budget
-from extsearch._errors import UsageError
-from extsearch._store import scratch_folder
+from extsearch import api
+from extsearch.base.budget import Budget
+from extsearch.base.errors import UsageError
+from extsearch.base.resources import Resources
 from extsearch.cli import options
 from extsearch.cli.options import one_of, say
 from extsearch.output import WRITERS
-from extsearch.store.reader import OpenStore
 
 
 def batch(
@@ -41,9 +41,9 @@ def batch(
     written = {"stats.csv", *(row.file for row in rows)}
     if queries.resolve().parent == output.resolve() and queries.name in written:
         raise UsageError(f"{queries} would be overwritten by a result; rename it")
-    opened, tally = OpenStore(store), Counter[str]()
-    budget, folder = Budget.for_process(memory), scratch_folder(tmp)
-    for outcome in run_batch(opened, rows, output, budget, folder, scheduler):
+    opened, tally = api.open(store), Counter[str]()
+    resources = Resources.of(Budget.for_process(memory), tmp)
+    for outcome in run_batch(opened, rows, output, resources.budget, resources.tmp, scheduler):
         tally[outcome.status] += 1
         if outcome.error:
             say(f"error: {outcome.row.where}: {outcome.error}")

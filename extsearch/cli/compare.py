@@ -12,10 +12,10 @@ from pathlib import Path
 
 import typer
 
-from extsearch._budget import child_environment, format_size
-from extsearch._errors import ExtsearchError
+from extsearch.base.budget import child_environment, format_size
+from extsearch.base.errors import ExtsearchError
 from extsearch.cli import options
-from extsearch.cli.options import how_many
+from extsearch.cli.flags import Given, as_arguments, takes
 
 _FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
     "bytes read": ("bytes_read", format_size),
@@ -35,29 +35,14 @@ class _Run:
     figures: dict[str, float]
 
 
-def compare(
-    store: options.StoreArgument,
-    gamma: options.Gamma,
-    k: options.TopK = None,
-    everything: options.All = False,
-    min_influence: options.MinInfluence = None,
-    non_containment: options.NonContainment = False,
-    cohesion: options.Cohesion = "core",
-    containing: options.Containing = None,
-    growth: options.Growth = 2.0,
-    memory: options.Memory = None,
-    tmp: options.Tmp = None,
-) -> None:
+@takes(options.SEARCH, without=("algorithm",))
+def compare(store: options.StoreArgument, given: Given) -> None:
     """Run both algorithms, check that they agree, and show their costs.
 
     Each runs in a process of its own, within what this one leaves of --memory.
     """
-    count = how_many(k, everything)
-    given = {"gamma": gamma, "min-influence": min_influence, "cohesion": cohesion, "growth": growth}
-    given |= {"containing": containing, "memory": memory, "tmp": str(tmp) if tmp else None}
-    flags = [f"--{flag}={value}" for flag, value in given.items() if value is not None]
-    flags += ["--all"] if count is None else ["-k", str(count)]
-    flags += ["--non-containment"] * non_containment
+    options.search_keywords(given)
+    flags = as_arguments(given)
     local, baseline = (_run(store, algorithm, flags) for algorithm in ("local", "online-all"))
     if local.digest != baseline.digest:
         raise ExtsearchError(f"the two answers differ; run `extsearch verify {store}`")

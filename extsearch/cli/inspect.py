@@ -5,11 +5,10 @@ from typing import Annotated
 
 from typer import Option
 
-import extsearch
-from extsearch._budget import Budget, format_size
+from extsearch import api
+from extsearch.base.budget import Budget, format_size
 from extsearch.cli import options
 from extsearch.output.escape import visible
-from extsearch.store import verify as checks
 
 
 def info(
@@ -17,7 +16,7 @@ def info(
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Show what a store holds."""
-    fields = extsearch.open(store).info()
+    fields = api.open(store).info()
     if as_json:
         print(json.dumps(fields))
         return
@@ -30,6 +29,6 @@ def info(
 
 def verify(store: options.StoreArgument, memory: options.Memory = None) -> None:
     """Check every chunk of a store, and the format's invariants."""
-    opened = extsearch.open(store)
-    checks.verify(opened._opened, Budget.for_process(memory))
+    opened = api.open(store)
+    opened.verify(memory=Budget.for_process(memory))
     print(f"{visible(store)} is intact: {opened.info()['chunks']:,} chunks checked.")

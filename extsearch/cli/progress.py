@@ -1,15 +1,12 @@
 """A conversion's notes on stderr, with a bar for each stage on a terminal."""
 
-from converters.progress import Progress
+from extsearch.base.progress import Progress
 from extsearch.cli.options import say
 
 
 class Notes(Progress):
     def note(self, text: str, guess: bool = False) -> None:
         say(f"note: {text}" if guess else text)
-
-    def close(self) -> None:
-        pass
 
 
 class Bars(Notes):

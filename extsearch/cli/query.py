@@ -9,36 +9,23 @@ from typing import Annotated
 
 from typer import Option
 
-from extsearch._budget import MIB, Budget
-from extsearch._errors import BudgetError, UsageError, require
-from extsearch._search import Search
-from extsearch._store import scratch_folder
+from extsearch.api import Search
+from extsearch.base.budget import MIB
+from extsearch.base.errors import BudgetError, UsageError, require
 from extsearch.cli import options
-from extsearch.cli.options import how_many, one_of, say
-from extsearch.output import EXTRA_VERTEX_BYTES, WRITERS
+from extsearch.cli.flags import Given, takes
+from extsearch.cli.options import one_of, say, start_search
+from extsearch.output import WRITERS
 from extsearch.output.destination import text_file
-from extsearch.search.query import Query
-from extsearch.store.reader import OpenStore
 
 _MOST_PLOTTED = 200
 _FIGURE_BYTES = 96 * MIB
 
 
+@takes(options.SEARCH)
 def query(
     store: options.StoreArgument,
-    gamma: options.Gamma,
-    k: options.TopK = None,
-    everything: options.All = False,
-    min_influence: options.MinInfluence = None,
-    non_containment: options.NonContainment = False,
-    cohesion: options.Cohesion = "core",
-    containing: options.Containing = None,
-    algorithm: Annotated[
-        str, Option(metavar="local|online-all", help="online-all reads the whole store.")
-    ] = "local",
-    growth: options.Growth = 2.0,
-    memory: options.Memory = None,
-    tmp: options.Tmp = None,
+    given: Given,
     format: Annotated[
         str | None,
         Option(metavar="table|jsonl|csv|graphml", help="[default: by the suffix of -o, or table]"),
@@ -51,16 +38,11 @@ def query(
     ] = None,
 ) -> None:
     """Report the most influential communities, as they are found."""
-    count = how_many(k, everything)
-    wanted = Query(
-        gamma, count, min_influence, non_containment, cohesion, containing, algorithm, growth
-    )
     suffix = output.suffix[1:].lower() if output else ""
     format = one_of("--format", format or (suffix if suffix in WRITERS else "table"), WRITERS)
-    opened, extra = OpenStore(store), EXTRA_VERTEX_BYTES.get(format, 0)
     stopped: BudgetError | BrokenPipeError | None = None
     with contextlib.ExitStack() as files:
-        search = Search(opened, wanted, Budget.for_process(memory), scratch_folder(tmp), extra)
+        search = start_search(store, given)
         report = files.enter_context(text_file(stats)) if stats else None
         out = (
             files.enter_context(text_file(output)) if output and str(output) != "-" else sys.stdout
@@ -73,41 +55,34 @@ def query(
             report.write(json.dumps(asdict(search.stats)) + "\n")
     if stopped:
         raise stopped
-    _say_if_short(search._reported, wanted)
+    _say_if_short(search)
 
 
+@takes(options.SEARCH, without=("all", "algorithm", "growth"))
 def plot(
     store: options.StoreArgument,
-    gamma: options.Gamma,
+    given: Given,
     output: Annotated[
         Path, Option("-o", "--output", metavar="FILE", help="A .png, .svg or .pdf file to write.")
     ],
-    k: options.TopK = None,
-    min_influence: options.MinInfluence = None,
-    non_containment: options.NonContainment = False,
-    cohesion: options.Cohesion = "core",
-    containing: options.Containing = None,
-    memory: options.Memory = None,
-    tmp: options.Tmp = None,
 ) -> None:
     """Draw how the top communities nest, and who is in them."""
-    wanted = Query(gamma, how_many(k, False), min_influence, non_containment, cohesion, containing)
     one_of("the suffix of -o", output.suffix.lower(), (".png", ".svg", ".pdf"))
-    if k and k > _MOST_PLOTTED:
+    if given.get("k", 0) > _MOST_PLOTTED:
         raise UsageError(f"a plot has room for -k {_MOST_PLOTTED} at most")
     for module in ("matplotlib", "networkx", "scipy"):
         require(module, "plot", "extsearch plot")
     from extsearch.output.plot import plot as draw
 
-    opened, budget = OpenStore(store), Budget.for_process(memory).less(_FIGURE_BYTES)
-    search = Search(opened, wanted, budget, scratch_folder(tmp), EXTRA_VERTEX_BYTES["graphml"])
+    search = start_search(store, given, _FIGURE_BYTES)
     draw(search, output)
-    _say_if_short(search._reported, wanted)
-    if not search._reported:
+    _say_if_short(search)
+    if not search.found:
         say(f"there is nothing to draw, so {output} was not written")
 
 
-def _say_if_short(found: int, wanted: Query) -> None:
+def _say_if_short(search: Search) -> None:
+    found, wanted = search.found, search.query
     if not found:
         say(
             f"found no communities at --gamma {wanted.gamma}"

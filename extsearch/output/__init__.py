@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TextIO
 
-from extsearch._search import Search
+from extsearch.api import Search
 from extsearch.output.graphml import write_graphml
 from extsearch.output.rows import write_csv, write_jsonl
 from extsearch.output.table import write_table
@@ -14,4 +14,3 @@ WRITERS: dict[str, Callable[[Search, TextIO], None]] = {
     "csv": write_csv,
     "graphml": write_graphml,
 }
-EXTRA_VERTEX_BYTES = {"graphml": 8}  # see Membership

@@ -9,7 +9,7 @@ from typing import TextIO
 
 import psutil
 
-from extsearch._errors import ExtsearchError
+from extsearch.base.errors import ExtsearchError
 
 
 @contextlib.contextmanager

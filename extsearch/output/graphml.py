@@ -4,11 +4,11 @@ from typing import TextIO
 
 import numpy as np
 
-from extsearch._errors import BudgetError
-from extsearch._search import Search
+from extsearch.api import Search, Subgraph
+from extsearch.base.errors import BudgetError
 from extsearch.output.escape import as_xml
-from extsearch.output.members import Membership, batches, describe
 
+_EDGES_AT_ONCE = 2**13
 _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
 <key id="label" for="node" attr.name="label" attr.type="string"/>
@@ -20,32 +20,31 @@ _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 
 
 def write_graphml(search: Search, out: TextIO) -> None:
-    membership = Membership(search)
+    finish = search.subgraph()
     try:
-        for community in search:
-            membership.add(community)
+        for _ in search:
+            pass
     except BudgetError:
-        _write(search, membership, out)  # the communities found before the search stopped
+        _write(finish(), out)  # the communities found before the search stopped
         raise
-    _write(search, membership, out)
+    _write(finish(), out)
 
 
-def _write(search: Search, membership: Membership, out: TextIO) -> None:
-    origin, best = search._origin, membership.best
-    members = np.flatnonzero(best).astype(np.uint32)
+def _write(graph: Subgraph, out: TextIO) -> None:
     out.write(_HEAD)
-    for rank, (id, weight, name) in zip(members, describe(origin, members), strict=True):
+    for (id, weight, name), community in zip(graph.members, graph.communities, strict=True):
         out.write(
             f'<node id="{as_xml(id)}"><data key="label">{as_xml(name or id)}</data>'
             + (f'<data key="name">{as_xml(name)}</data>' if name else "")
             + f'<data key="weight">{weight!r}</data>'
-            f'<data key="community">{best[rank]}</data></node>\n'
+            f'<data key="community">{community}</data></node>\n'
         )
-    for pairs in (batch for block in membership.edges() for batch in batches(block)):
-        ranks, positions = np.unique(pairs, return_inverse=True)
-        ids = [as_xml(id) for id in origin.ids(ranks)]
-        out.writelines(
-            f'<edge source="{ids[higher]}" target="{ids[lower]}"/>\n'
-            for lower, higher in positions.reshape(-1, 2).tolist()
-        )
+    for block in graph.edges():
+        for start in range(0, len(block), _EDGES_AT_ONCE):
+            ends, pairs = np.unique(block[start : start + _EDGES_AT_ONCE], return_inverse=True)
+            ids = [as_xml(id) for id in graph.members[ends].ids()]
+            out.writelines(
+                f'<edge source="{ids[higher]}" target="{ids[lower]}"/>\n'
+                for lower, higher in pairs.reshape(-1, 2).tolist()
+            )
     out.write("</graph>\n</graphml>\n")

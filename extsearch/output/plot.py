@@ -14,12 +14,10 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
-from extsearch._community import Community
-from extsearch._search import Search
+from extsearch.api import Community, Members, Search, Subgraph
 from extsearch.output import layout
 from extsearch.output.destination import replacing
 from extsearch.output.escape import visible
-from extsearch.output.members import Membership, describe
 from extsearch.output.table import shorten
 
 _MOST_DRAWN = 120
@@ -42,29 +40,26 @@ _STYLE: Any = {
 
 @dataclass(frozen=True)
 class _Results:
-    search: Search
     communities: list[Community]
-    membership: Membership
+    graph: Subgraph
 
     def colour(self, rank: int) -> Any:
         if len(self.communities) <= len(_PALETTE):
             return _PALETTE[rank - 1]
         return matplotlib.colormaps["viridis"](0.92 * (rank - 1) / (len(self.communities) - 1))
 
-    def labelled(self, ranks: NDArray[np.uint32]) -> list[tuple[str, float]]:
-        vertices = describe(self.search._origin, ranks)
-        return [(shorten(visible(name or id), 24), weight) for id, weight, name in vertices]
+
+def _labelled(members: Members) -> list[tuple[str, float]]:
+    return [(shorten(visible(name or id), 24), weight) for id, weight, name in members]
 
 
 def plot(search: Search, path: Path) -> None:
     """Writes nothing if there is no community."""
-    results = _Results(search, [], Membership(search))
-    for community in search:
-        results.communities.append(community)
-        results.membership.add(community)
+    finish = search.subgraph()
+    results = _Results(list(search), finish())
     if not results.communities:
         return
-    query, count = search._origin.query, len(results.communities)
+    query, count = search.query, len(results.communities)
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(13, 7), dpi=130)
@@ -107,7 +102,7 @@ def _draw_nesting(axes: Axes, results: _Results) -> None:
             start += child.size
         axes.barh(rank, community.size, height, left[rank], color=results.colour(rank), zorder=2)
         if labelled:
-            keynode = results.labelled(community._keynode_rank())[0][0]
+            keynode = _labelled(community.listing("keynode"))[0][0]
             on_right = left[rank] > total / 2
             axes.text(
                 left[rank] + community.size * on_right,
@@ -134,21 +129,20 @@ def _caption(axes: Axes, x: float, text: str) -> None:
 
 def _choose_drawn(best: NDArray[np.uint32]) -> NDArray[np.uint32]:
     """Each community's heaviest newcomer, then each one's second, and so on."""
-    members = np.flatnonzero(best)
-    by_community = members[np.argsort(best[members], kind="stable")]
+    by_community = np.argsort(best, kind="stable")
     ranks = best[by_community]
     turn = np.arange(len(ranks)) - np.searchsorted(ranks, ranks)
     return np.sort(by_community[np.argsort(turn, kind="stable")[:_MOST_DRAWN]]).astype(np.uint32)
 
 
 def _draw_members(axes: Axes, results: _Results) -> None:
-    best = results.membership.best
+    best = results.graph.communities
     drawn = _choose_drawn(best)
-    blocks = [pairs[np.isin(pairs, drawn).all(axis=1)] for pairs in results.membership.edges()]
+    blocks = [pairs[np.isin(pairs, drawn).all(axis=1)] for pairs in results.graph.edges()]
     edges = np.searchsorted(drawn, np.concatenate(blocks))
     frame = axes.get_window_extent()
     points = layout.spread(len(drawn), edges, frame.width / frame.height)
-    labels, weights = zip(*results.labelled(drawn), strict=True)
+    labels, weights = zip(*_labelled(results.graph.members[drawn]), strict=True)
     heights = np.array(weights) / (max(map(abs, weights)) or 1)
     heights -= min(heights.min(), 0)
     largest = min(700, 30000 / len(drawn))
@@ -162,7 +156,7 @@ def _draw_members(axes: Axes, results: _Results) -> None:
     # Vertices that join later are what tells the communities apart, so they are labelled first.
     order = np.argsort(np.bincount(best[drawn])[best[drawn]] > 5, kind="stable")
     _draw_labels(axes, points[order], areas[order], [labels[at] for at in order])
-    total = np.count_nonzero(best)
+    total = len(best)
     which = "Members" if len(drawn) == total else f"{len(drawn)} of the {total:,} members"
     _caption(axes, 0.39, f"{which}, sized by weight and coloured by the community they first join")
 

@@ -1,34 +1,33 @@
 """jsonl, a line for each community, and csv, a row for each membership."""
 
 import csv
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, TextIO
 
-import numpy as np
-
-from extsearch._search import Search
+from extsearch.api import Search
 from extsearch.output.escape import as_cell, as_json
-from extsearch.output.members import batches, describe
 
 
 def write_jsonl(search: Search, out: TextIO) -> None:
-    origin = search._origin
+    named = search.store.info()["names"]
     for community in search:
-        ranks, children = community._ranks(), np.frombuffer(community._children, np.uint32)
+        members = community.listing()
         out.write(
             f'{{"rank":{community.rank},"influence":{community.influence!r},'
             f'"keynode":{as_json(community.keynode)},"size":{community.size},'
             f'"edges":{community.edges}'
         )
-        _write_list(out, "children", (batch.tolist() for batch in batches(children)))
-        _write_list(out, "members", (ids for at in batches(ranks) for ids in origin.reader.ids(at)))
-        if origin.named:
-            _write_list(
-                out, "names", (names for at in batches(ranks) for names in origin.names(at))
-            )
+        _write_list(out, "children", _batches(community.child_ranks))
+        _write_list(out, "members", (batch.ids() for batch in members.batches()))
+        if named:
+            _write_list(out, "names", (batch.names() or [] for batch in members.batches()))
         out.write("}\n")
         out.flush()
-        del ranks
+        del members
+
+
+def _batches(ranks: memoryview) -> Iterator[list[int]]:
+    return (ranks[start : start + 2**13].tolist() for start in range(0, len(ranks), 2**13))
 
 
 def _write_list(out: TextIO, field: str, parts: Iterable[list[Any]]) -> None:
@@ -39,13 +38,13 @@ def _write_list(out: TextIO, field: str, parts: Iterable[list[Any]]) -> None:
 
 
 def write_csv(search: Search, out: TextIO) -> None:
-    origin, writer = search._origin, csv.writer(out, lineterminator="\n")
-    width = 5 if origin.named else 4
+    writer = csv.writer(out, lineterminator="\n")
+    width = 5 if search.store.info()["names"] else 4
     writer.writerow(("rank", "influence", "id", "weight", "name")[:width])
     for community in search:
         rank, influence = community.rank, repr(community.influence)
         writer.writerows(
             (rank, influence, as_cell(id), weight, as_cell(name))[:width]
-            for id, weight, name in describe(origin, community._ranks())
+            for id, weight, name in community.listing()
         )
         out.flush()

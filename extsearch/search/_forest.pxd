@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
-from extsearch._pages cimport Pages
+from extsearch.base._pages cimport Pages
 
 
 cdef enum Kind:
@@ -12,8 +12,8 @@ cdef enum Kind:
 
 cdef struct Node:
     uint32_t link  # a member's parent, or a root's size
-    uint32_t mark  # an open root's keynode, or a closed root's rank, 0 if it was not reported
-    uint64_t edges
+    uint32_t mark  # a root's keynode; a keynode's community's rank, or 0 if it was not reported
+    uint64_t edges  # a root's edges; a keynode's community's size
 
 
 cdef class Forest
@@ -29,11 +29,13 @@ cdef class Forest:
     cdef uint8_t* kind
     cdef Node* nodes
     cdef uint32_t* next
-    cdef int64_t vertices, touched, root, wanted, reported, work
+    cdef int64_t vertices, touched, root, anchor, wanted, reported, work
     cdef bint innermost_only, joined_older
     cdef double weight
     cdef readonly bint exhausted
     cdef inline uint32_t find(self, uint32_t vertex) noexcept
+    cdef inline void splice(self, uint32_t one, uint32_t other) noexcept
     cdef int touch(self, uint32_t vertex, uint32_t child) except -1
     cdef int add(self, uint32_t vertex) except -1
     cdef int join(self, uint32_t vertex) except -1
+    cdef object close(self, uint32_t root, const uint64_t* entries, int64_t count)

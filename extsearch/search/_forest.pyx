@@ -3,8 +3,10 @@
 Groups arrive by descending weight of keynode. A tie class is added as if its weights were
 distinct, and only when it is complete does each component that it touched become a community.
 
-A component's root is its first member, and the tail of a circular list of its members. Joining
-two lists leaves each as an unbroken run, so a community stays walkable from its head for good.
+A component's root is its first member. Its members are a circular list, which ends at its keynode.
+Joining two lists leaves each as an unbroken run, so a community stays walkable from its head for
+good. A reported child's list is joined only when its parent closes, and goes in front, so the
+members that the parent adds are a run too.
 Memory: 21 bytes a vertex, and 8 for each component that the current class touches.
 """
 
@@ -12,7 +14,9 @@ import numpy as np
 
 from cpython.bytes cimport PyBytes_FromStringAndSize
 
-from extsearch._pages cimport breathe
+from extsearch.base.kernel cimport breathe
+
+from extsearch.search.found import Found
 
 cdef uint32_t NO_CHILD = 0xFFFFFFFFU
 
@@ -60,6 +64,10 @@ cdef class Forest:
             vertex = parent
         return vertex
 
+    cdef inline void splice(self, uint32_t one, uint32_t other) noexcept:
+        """Put the list that ends at `other` after `one`."""
+        self.next[one], self.next[other] = self.next[other], self.next[one]
+
     cdef int touch(self, uint32_t vertex, uint32_t child) except -1:
         cdef uint64_t* entries = <uint64_t*>self.touched_pages.reach(8 * (self.touched + 1))
         entries[self.touched] = <uint64_t>vertex << 32 | child
@@ -69,9 +77,9 @@ cdef class Forest:
     cdef int add(self, uint32_t vertex) except -1:
         """Put a vertex that is not yet in the forest into the current group."""
         self.kind[vertex], self.next[vertex] = OPEN, vertex
-        self.nodes[vertex] = Node(1, 0, 0)
+        self.nodes[vertex] = Node(1, vertex, 0)
         if self.root < 0:
-            self.root = vertex
+            self.root = self.anchor = vertex
         cdef bint joined_older = self.joined_older
         self.join(vertex)
         self.joined_older = joined_older
@@ -82,10 +90,12 @@ cdef class Forest:
         cdef uint32_t other = self.find(vertex), own = self.root
         if other == own:
             return 0
-        if self.kind[other] == CLOSED:
-            self.touch(other, self.nodes[other].mark)
+        cdef uint32_t tail = self.nodes[other].mark
         cdef uint32_t first = min(own, other), second = max(own, other)
-        self.next[first], self.next[second] = self.next[second], self.next[first]
+        if self.kind[other] == CLOSED:
+            self.touch(other, tail)
+        if self.kind[other] == OPEN or not self.nodes[tail].mark:
+            self.splice(self.anchor, tail)
         self.nodes[first].link += self.nodes[second].link
         self.nodes[first].edges += self.nodes[second].edges
         self.nodes[second].link = first
@@ -109,13 +119,11 @@ cdef class Forest:
             key = groups.next_key()
 
     def close_class(self):
-        """Yield (influence, keynode, size, edges, head, root, children) for each community of the
-        current weight, by first member. `children` is their ranks, as 32-bit words."""
+        """Yield a `Found` for each community of the current weight, by first member."""
         cdef uint64_t* entries = <uint64_t*>self.touched_pages.reach(0)
         cdef int64_t i, start = 0, stop = 0, count = self.touched
-        cdef uint32_t root, keynode
-        cdef bint ordered = True, holds_wanted, innermost
-        cdef Node* node
+        cdef uint32_t root
+        cdef bint ordered = True
         self.touched = 0
         for i in range(count):
             entries[i] = <uint64_t>self.find(entries[i] >> 32) << 32 | <uint32_t>entries[i]
@@ -126,19 +134,44 @@ cdef class Forest:
             start, root = stop, entries[stop] >> 32
             while stop < count and entries[stop] >> 32 == root:
                 stop += 1
-            node = &self.nodes[root]
-            keynode, node.mark, self.kind[root] = node.mark, 0, CLOSED
-            innermost = <uint32_t>entries[start] == NO_CHILD
-            holds_wanted = 0 <= self.wanted < self.vertices and self.find(self.wanted) == root
-            self.exhausted |= holds_wanted and self.innermost_only
-            if (innermost or not self.innermost_only) and (holds_wanted or self.wanted < 0):
-                self.reported += 1
-                node.mark = self.reported
-                children = reported_children(entries + start, stop - start)
-                yield self.weight, keynode, node.link, node.edges, self.next[root], root, children
+            found = self.close(root, entries + start, stop - start)
+            if found is not None:
+                yield found
+
+    cdef object close(self, uint32_t root, const uint64_t* entries, int64_t count):
+        """The entries end in the keynodes of the communities inside it, then in NO_CHILD."""
+        cdef Node* node = &self.nodes[root]
+        cdef uint32_t child, keynode = node.mark, new_head = self.next[keynode]
+        cdef int64_t i, reported = 0, new_size = node.link
+        while count and <uint32_t>entries[count - 1] == NO_CHILD:
+            count -= 1
+        for i in range(count):
+            reported += self.nodes[<uint32_t>entries[i]].mark != 0
+        cdef bytes children = PyBytes_FromStringAndSize(NULL, 4 * reported)
+        cdef uint32_t* ranks = <uint32_t*><char*>children
+        for i in range(count):
+            child = <uint32_t>entries[i]
+            if self.nodes[child].mark:
+                self.splice(keynode, child)
+                ranks[0] = self.nodes[child].mark
+                ranks += 1
+                new_size -= self.nodes[child].edges
+        if reported > 1:
+            np.asarray(<uint32_t[:reported]>(ranks - reported)).sort()
+        self.kind[root], self.nodes[keynode].mark = CLOSED, 0
+        cdef bint holds_wanted = 0 <= self.wanted < self.vertices and self.find(self.wanted) == root
+        self.exhausted |= holds_wanted and self.innermost_only
+        if (count and self.innermost_only) or not (holds_wanted or self.wanted < 0):
+            return None
+        self.reported += 1
+        self.nodes[keynode].mark, self.nodes[keynode].edges = self.reported, node.link
+        return Found(
+            self.weight, keynode, node.link, node.edges, children, self.next[keynode], new_head,
+            new_size,
+        )
 
     def members(self, uint32_t head, int64_t size):
-        """The ranks of the community with this head and size, ascending."""
+        """The run with this head and size, ascending."""
         assert head < self.vertices and 0 < size <= self.vertices
         cdef Pages pages = Pages(4 * size)
         cdef uint32_t* out = <uint32_t*>pages.reach(4 * size)
@@ -146,52 +179,13 @@ cdef class Forest:
         for i in range(size):
             out[i], head = head, self.next[head]
             breathe(&self.work, 1)
-        ranks = np.frombuffer(pages, np.uint32, size)
-        ranks.sort()
-        return ranks
+        vertices = np.frombuffer(pages, np.uint32, size)
+        vertices.sort()
+        return vertices
 
-    def leaders(self, uint32_t head, uint32_t root, int64_t size, int64_t count):
-        """Its first `count` members. In the newest large community they are found by a short scan,
-        where walking the list would make a long table of results quadratic."""
-        cdef int64_t vertex
-        found = []
-        if self.kind and root < self.vertices and self.kind[root] == CLOSED:
-            if self.nodes[root].link == size:
-                for vertex in range(root, min(root + size, self.vertices)):
-                    if self.find(vertex) == root:
-                        found.append(vertex)
-                        if len(found) == count:
-                            return np.array(found, np.uint32)
-        return self.members(head, size)[:count]
-
-    def label(
-        self, uint32_t head, uint32_t root, uint32_t rank, uint32_t[::1] best, uint32_t[::1] tails
-    ):
-        """Set best[v] to `rank` for the members that have none yet. `tails` remembers where
-        each labelled run ends, so that communities inside this one are stepped over."""
-        cdef uint32_t vertex = head
-        assert max(head, root) < self.vertices <= min(best.shape[0], tails.shape[0])
-        while True:
-            if best[vertex]:
-                vertex = tails[vertex]
-            else:
-                best[vertex] = rank
-            if vertex == root:
-                break
-            vertex = self.next[vertex]
+    def label(self, uint32_t head, int64_t size, uint32_t label, uint32_t[::1] labels):
+        """Set labels[v] for each vertex of a run."""
+        assert head < self.vertices <= labels.shape[0]
+        for _ in range(size):
+            labels[head], head = label, self.next[head]
             breathe(&self.work, 1)
-        tails[head] = root
-
-
-cdef bytes reported_children(const uint64_t* entries, int64_t count):
-    while count and <uint32_t>entries[0] == 0:
-        entries += 1
-        count -= 1
-    while count and <uint32_t>entries[count - 1] == NO_CHILD:
-        count -= 1
-    cdef bytes children = PyBytes_FromStringAndSize(NULL, 4 * count)
-    cdef uint32_t* ranks = <uint32_t*><char*>children
-    cdef int64_t i
-    for i in range(count):
-        ranks[i] = <uint32_t>entries[i]
-    return children

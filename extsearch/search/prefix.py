@@ -1,4 +1,4 @@
-"""The loader: a growing prefix of the store, whose unsettled edges stay in memory while they fit.
+"""The loader: a growing prefix of an order, whose unsettled edges stay in memory while they fit.
 
 Held edges get a third of the room, since their adjacency takes twice as much again. When they
 outgrow that, they are dropped, and each pass reads the prefix from the store instead.
@@ -7,22 +7,21 @@ outgrow that, they are dropped, and each pass reads the prefix from the store in
 from collections.abc import Callable, Iterable
 
 from extsearch.search._offsets import vertices_within
+from extsearch.search.orders import Order
 from extsearch.search.plan import Plan
 from extsearch.store._rows import Rows
-from extsearch.store.edges import decode, stream_rows, windows
-from extsearch.store.reader import Reader
 
 
 class Prefix:
-    def __init__(self, reader: Reader, plan: Plan) -> None:
-        self._reader, self.plan = reader, plan
+    def __init__(self, order: Order, plan: Plan) -> None:
+        self.order, self.plan = order, plan
         self.vertices = self.edges = self.loads = self.bytes_spilled = 0
         self._held: Rows | None = self._new_rows()
         self._eviction: tuple[Callable[[Rows], None], int] | None = None
 
     def blocks(self, start: int = 0) -> Iterable[Rows]:
         """Every unsettled edge of the vertices from `start` on, in order, perhaps among others."""
-        return [self._held] if self._held else stream_rows(self._reader, self.vertices, start)
+        return [self._held] if self._held else self.order.rows(start, self.vertices)
 
     def room(self) -> int:
         """Bytes free for working on the edges."""
@@ -47,20 +46,20 @@ class Prefix:
             self._load(self._held, goal, limit)
         if self.vertices == before:
             self._held, self.vertices = None, goal
-            self.edges = self._reader.read("offsets", goal, goal + 1).item()
+            self.edges = self.order.edges_within(goal)
 
     def _word_limit(self, vertices: int) -> int:
         return self.plan.edge_room(vertices) // 12
 
     def _new_rows(self) -> Rows:
-        most = min(self._word_limit(0), 3 * self._reader.metadata.edges)
-        return Rows(most + 3 * self._reader.arrays["neighbors"].chunk)
+        most = min(self._word_limit(0), 3 * self.order.reader.metadata.edges)
+        return Rows(most + 3 * self.order.edge_chunk)
 
     def _load(self, held: Rows, goal: int, limit: int) -> None:
-        chunk = self._reader.arrays["neighbors"].chunk
-        for first, offsets in windows(self._reader, self.vertices, goal):
+        chunk = self.order.edge_chunk
+        for first, offsets in self.order.windows(self.vertices, goal):
             fitting = vertices_within(offsets, max(limit - held.size, 0), chunk)
-            for _ in decode(self._reader, first, offsets[: fitting + 1], held):
+            for _ in self.order.decode(first, offsets[: fitting + 1], held):
                 pass
             self.vertices, self.edges = first + fitting, offsets.item(fitting)
             if fitting < len(offsets) - 1:
@@ -76,6 +75,6 @@ class Prefix:
             self._held.release()
         elif unsettled + 2 * min(unsettled, self.vertices) <= limit // 2:
             self._held = held = self._new_rows()
-            for rows in stream_rows(self._reader, self.vertices):
+            for rows in self.order.rows(0, self.vertices):
                 evict(rows)
                 held.append(rows)

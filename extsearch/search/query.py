@@ -1,25 +1,31 @@
-"""A search's options, checked."""
+"""The arguments of a search, checked. A new option is a field here, and its flag."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from numbers import Integral, Real
+from typing import Literal, get_args
 
-from extsearch._errors import UsageError
+from extsearch.base.budget import Budget
+from extsearch.base.errors import UsageError
+from extsearch.base.resources import PathLike
 
-COHESIONS = ("core", "truss")
-ALGORITHMS = ("local", "online-all")
+CohesionName = Literal["core", "truss"]
+AlgorithmName = Literal["local", "online-all"]
 
 
 @dataclass
 class Query:
     gamma: int
     k: int | None = 10
+    _: KW_ONLY
     min_influence: float | None = None
     non_containment: bool = False
-    cohesion: str = "core"
+    cohesion: CohesionName = "core"
     containing: int | str | None = None
-    algorithm: str = "local"
+    algorithm: AlgorithmName = "local"
     growth: float = 2.0
+    memory: int | str | Budget | None = None
+    tmp: PathLike | None = None
 
     def __post_init__(self) -> None:
         self.gamma = _positive("--gamma", self.gamma)
@@ -30,8 +36,8 @@ class Query:
         if least is not None and (not isinstance(least, Real) or math.isnan(least)):
             raise UsageError(f"--min-influence must be a number, not {least!r}")
         for flag, value, choices in (
-            ("--cohesion", self.cohesion, COHESIONS),
-            ("--algorithm", self.algorithm, ALGORITHMS),
+            ("--cohesion", self.cohesion, get_args(CohesionName)),
+            ("--algorithm", self.algorithm, get_args(AlgorithmName)),
         ):
             if value not in choices:
                 raise UsageError(f"{flag} must be {' or '.join(choices)}, not {value!r}")

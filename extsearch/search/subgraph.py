@@ -8,7 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from extsearch._budget import MIB, Budget
+from extsearch.base.allocation import allocate
+from extsearch.base.budget import MIB, Budget
 from extsearch.search.cohesion import Cohesion
 from extsearch.store.edges import as_pairs, stream_rows
 from extsearch.store.reader import Reader
@@ -17,19 +18,26 @@ _BYTES_PER_GATHERED_EDGE = 96
 
 
 def community_edges(
-    reader: Reader, cohesion: Cohesion, inside: NDArray[np.bool_], budget: Budget | None = None
+    reader: Reader, cohesion: Cohesion, ranks: NDArray[np.uint32], budget: Budget | None = None
 ) -> Iterator[NDArray[np.uint32]]:
-    """Blocks of (lower-ranked end, higher-ranked end). `inside` marks the members, by rank."""
-    if cohesion.induced:
-        return _induced_edges(reader, inside)
-    edges = sum(map(len, _induced_edges(reader, inside)))
-    needed = 32 * MIB + 32 * len(inside) + _BYTES_PER_GATHERED_EDGE * edges
-    if budget and needed > budget.room:
-        raise budget.refuse(needed, f"listing the truss among {edges:,} edges")
-    return iter([cohesion.edges_of(np.concatenate(list(_induced_edges(reader, inside))))])
+    """Blocks of pairs of indices into `ranks`, the lower-ranked end first."""
+    if not len(ranks):
+        return iter(())
+    index = allocate(int(ranks.max()) + 1, np.uint32)  # from 1, for members
+    index[ranks] = np.arange(1, len(ranks) + 1, dtype=np.uint32)
+    blocks = _induced_edges(reader, index, int(ranks.min()))
+    if not cohesion.induced:
+        if budget:
+            edges = sum(map(len, _induced_edges(reader, index, int(ranks.min()))))
+            needed = 32 * MIB + 32 * len(index) + _BYTES_PER_GATHERED_EDGE * edges
+            budget.require(needed, f"listing the truss among {edges:,} edges")
+        blocks = iter([cohesion.edges_of(np.concatenate(list(blocks)))])
+    return (index[pairs] - np.uint32(1) for pairs in blocks)
 
 
-def _induced_edges(reader: Reader, inside: NDArray[np.bool_]) -> Iterator[NDArray[np.uint32]]:
-    for rows in stream_rows(reader, len(inside), int(inside.argmax())):
+def _induced_edges(
+    reader: Reader, index: NDArray[np.uint32], first: int
+) -> Iterator[NDArray[np.uint32]]:
+    for rows in stream_rows(reader, len(index), first):
         pairs = as_pairs(rows)
-        yield pairs[inside[pairs[:, 0]] & inside[pairs[:, 1]]]
+        yield pairs[(index[pairs[:, 0]] != 0) & (index[pairs[:, 1]] != 0)]

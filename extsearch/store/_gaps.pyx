@@ -2,9 +2,7 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
-
-cdef extern from *:
-    void prefetch "__builtin_prefetch"(const void*) noexcept nogil
+from extsearch.base.kernel cimport prefetch
 
 
 def take_gaps(

@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t, uint32_t
 
-from extsearch._pages cimport Pages
+from extsearch.base._pages cimport Pages
 
 
 cdef class Rows:

@@ -7,7 +7,7 @@ import weakref
 from collections.abc import Mapping
 from typing import Any, Protocol
 
-from extsearch._errors import StoreError, UsageError, require
+from extsearch.base.errors import StoreError, UsageError, require
 
 _LARGEST_FILE = 2**23  # several times the largest chunk
 _RETRY_DELAYS = (0.1, 0.4, 1.6)  # seconds

@@ -14,7 +14,7 @@ import numpy as np
 from numcodecs import blosc
 from numpy.typing import NDArray
 
-from extsearch._errors import StoreError
+from extsearch.base.errors import StoreError
 
 VERSION = 1
 ROOT = "zarr.json"

@@ -5,7 +5,7 @@ from numbers import Integral
 
 import numpy as np
 
-from extsearch._errors import InputError
+from extsearch.base.errors import InputError
 from extsearch.store.reader import Reader
 
 

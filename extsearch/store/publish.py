@@ -19,7 +19,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from extsearch._errors import StoreError
+from extsearch.base.errors import StoreError
 from extsearch.store.format import DTYPES, ROOT
 
 _SCRATCH_PREFIX = "extsearch-scratch-"

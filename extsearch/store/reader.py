@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from extsearch._errors import StoreError
+from extsearch.base.errors import StoreError
 from extsearch.store import format
 from extsearch.store.files import files_at, is_remote
 from extsearch.store.format import CHECKSUM_CHUNK, CHECKSUMS, DTYPES, ROOT
@@ -123,6 +123,13 @@ class Reader:
         if "ids" in self.arrays:
             return iter([self.take("ids", ranks).tolist()])
         return self.texts("id", ranks)
+
+    def text_bytes(self, ranks: NDArray[np.uint32]) -> NDArray[np.int64]:
+        """How long the id and the name at each of these ascending ranks are, together."""
+        sizes = np.zeros(len(ranks), np.int64)
+        for offsets in {"id_offsets", "name_offsets"} & self.arrays.keys():
+            sizes += (self.take(offsets, ranks + 1) - self.take(offsets, ranks)).view(np.int64)
+        return sizes
 
     def texts(self, kind: str, ranks: NDArray[np.uint32]) -> Iterator[list[str]]:
         """The ids or names at ascending ranks, in batches of bounded size."""

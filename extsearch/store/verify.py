@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from extsearch._budget import MIB, Budget
+from extsearch.base.budget import MIB, Budget
 from extsearch.store.edges import as_pairs, stream_rows, windows
 from extsearch.store.format import ROOT
 from extsearch.store.reader import OpenStore, Reader
@@ -15,9 +15,7 @@ _STEP = 2**13
 
 def verify(store: OpenStore, budget: Budget) -> None:
     vertices = store.metadata.vertices
-    needed = 24 * MIB + 14 * vertices
-    if needed > budget.room:
-        raise budget.refuse(needed, f"checking {vertices:,} vertices")
+    budget.require(24 * MIB + 14 * vertices, f"checking {vertices:,} vertices")
     reader = Reader(store)
     for name in store.arrays:
         reader.check_metadata(name)

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,12 +16,36 @@ from extsearch.store._gaps import take_gaps
 from extsearch.store.format import DTYPES, LONGEST_CHUNK, ROOT, Array, Metadata
 from extsearch.store.publish import sync
 
-if TYPE_CHECKING:
-    from converters.blocks import Texts
-    from converters.pipeline import RankedGraph
-
 _LOOKAHEAD = 2**20  # edges seen before their chunk length is chosen
 _STEP = 2**18
+
+
+class Texts(Protocol):
+    def lengths(self) -> NDArray[np.int64]: ...
+
+    def joined(self) -> NDArray[np.uint8]: ...
+
+
+class Graph(Protocol):
+    """Everything comes in blocks, in rank order."""
+
+    vertices: int
+    has_text_ids: bool
+    has_names: bool
+    self_loops: int
+    edges_with_repeats: int
+    threads: int
+
+    def edges(self) -> Iterable[NDArray[np.uint64]]:
+        """Each edge once, as (lower-ranked end << 32 | higher-ranked end), ascending."""
+
+    def weights(self) -> Iterable[NDArray[np.float64]]: ...
+
+    def integer_ids(self) -> Iterable[NDArray[np.int64]]: ...
+
+    def text_ids(self) -> Iterable[Texts]: ...
+
+    def names(self) -> Iterable[Texts]: ...
 
 
 def vertex_chunk(vertices: int) -> int:
@@ -38,7 +62,7 @@ def _power_of_two(target: int, least: int, most: int) -> int:
     return min(1 << max(target, least).bit_length() - 1, most)
 
 
-def write_store(folder: Path, graph: "RankedGraph", weights: str) -> None:
+def write_store(folder: Path, graph: Graph, weights: str) -> None:
     vertices, length = graph.vertices, vertex_chunk(graph.vertices)
     higher, degrees = np.zeros(vertices, np.uint32), np.zeros(vertices, np.uint32)
     with _Writer(folder, graph.threads) as writer:
@@ -54,12 +78,12 @@ def write_store(folder: Path, graph: "RankedGraph", weights: str) -> None:
         counts = (higher[start : start + _STEP] for start in range(0, vertices, _STEP))
         writer.write("offsets", length, _offsets(counts))
         writer.write("weights", length, graph.weights())
-        if graph.text_ids:
-            writer.write_texts("id", length, graph.texts("ids"), graph.texts("ids"))
+        if graph.has_text_ids:
+            writer.write_texts("id", length, graph.text_ids(), graph.text_ids())
         else:
             writer.write("ids", length, graph.integer_ids())
-        if graph.named:
-            writer.write_texts("name", length, graph.texts("names"), graph.texts("names"))
+        if graph.has_names:
+            writer.write_texts("name", length, graph.names(), graph.names())
         table_checksums = writer.write_table()
     metadata = Metadata(
         vertices=vertices,
@@ -137,7 +161,7 @@ class _Writer:
         return length
 
     def write_texts(
-        self, kind: str, chunk: int, texts: Iterable["Texts"], again: Iterable["Texts"]
+        self, kind: str, chunk: int, texts: Iterable[Texts], again: Iterable[Texts]
     ) -> None:
         self.write(f"{kind}_offsets", chunk, _offsets(block.lengths() for block in texts))
         self.write(f"{kind}_bytes", 4 * chunk, (block.joined() for block in again))

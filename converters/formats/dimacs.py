@@ -1,0 +1,26 @@
+"""DIMACS: `p KIND n m`, then `e u v` or `a u v` lines, or bare `u v` lines as PACE has them."""
+
+import re
+from collections.abc import Iterator
+
+from extsearch.base.errors import quoted
+from extsearch_converters.blocks import Block
+from extsearch_converters.formats.numbered import read_numbered
+from extsearch_converters.reading import Reading
+from extsearch_converters.sources.inputs import Input
+from extsearch_converters.tables.layout import Layout
+
+
+def read(source: Input, reading: Reading) -> Iterator[Block]:
+    text = source.text()
+    text.skip_comments(b"c")
+    sizes = re.fullmatch(rb"\s*p\s+(?!cnf)\w+\s+(\d{1,30})\s+(\d{1,30})\s*", text.peek_line())
+    if not sizes:
+        found = quoted(text.peek_line())
+        raise text.error(f"expected `p edge VERTICES EDGES`, found {found}; check --format")
+    text.read_line()
+    if re.match(rb"(?:\s|c[^\r\n]*+)*+\d", text.peek(2**16)):
+        layout = Layout(comments=b"c")
+    else:
+        layout = Layout(columns=(1, 2), comments=b"cn", tags=b"ea", expected="`e U V` or `a U V`")
+    yield from read_numbered(text, layout, int(sizes[1]), int(sizes[2]), reading)

@@ -1,0 +1,88 @@
+"""Parquet, a batch at a time, through pyarrow."""
+
+import contextlib
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from extsearch.base.budget import MIB
+from extsearch.base.errors import InputError, quoted, require
+from extsearch.base.threads import ahead
+from extsearch_converters.blocks import BLOCK_IDS, Block, Edges
+from extsearch_converters.reading import Reading
+from extsearch_converters.sources.inputs import Input
+from extsearch_converters.tables.arrow import arrow_ids
+from extsearch_converters.tables.values import endpoint_columns, interleave
+
+_PYARROW_BYTES = 104 * MIB  # its code, and a page and a dictionary for each column being read
+_BATCH = BLOCK_IDS // 2
+
+Result = TypeVar("Result")
+
+
+class ParquetTable:
+    def __init__(self, source: Input, reading: Reading) -> None:
+        reading.reserve(_PYARROW_BYTES, "reading Parquet")
+        require("pyarrow.parquet", "parquet", f"reading {source.name}")
+        self._name, self._lanes = source.name, min(reading.resources.threads, 2)
+        self._raw = source.stream.random_access()
+        with self._reading():
+            file = self._open(None)
+            self.header: list[str] = file.schema_arrow.names
+            self._metadata = file.metadata
+
+    def _open(self, metadata: Any) -> Any:
+        import pyarrow.parquet
+
+        return pyarrow.parquet.ParquetFile(
+            pyarrow.OSFile(f"/dev/fd/{self._raw.fileno()}"),  # read without the GIL
+            metadata=metadata,
+            buffer_size=MIB,
+            pre_buffer=False,
+            page_checksum_verification=True,
+        )
+
+    def read(self, columns: Sequence[int], convert: Callable[..., Result]) -> Iterator[Result]:
+        """convert(rows before the batch, *its columns), for each batch, in no set order."""
+        import pyarrow
+
+        groups = map(self._metadata.row_group, range(self._metadata.num_row_groups))
+        firsts = [0, *itertools.accumulate(group.num_rows for group in groups)]
+        names = [self.header[column] for column in columns]
+
+        def lane(number: int) -> Iterator[Result]:
+            with self._reading():
+                file = self._open(self._metadata)
+                for group in range(number, len(firsts) - 1, self._lanes):
+                    row = firsts[group]
+                    for batch in file.iter_batches(_BATCH, [group], names, use_threads=False):
+                        yield convert(row, *map(batch.column, names))
+                        row += batch.num_rows
+                    if row != firsts[group + 1] or firsts[-1] != self._metadata.num_rows:
+                        raise pyarrow.ArrowInvalid("it holds fewer rows than it declares")
+
+        lanes = [ahead(lane(number), self._lanes) for number in range(self._lanes)]
+        for turn in itertools.zip_longest(*lanes):
+            yield from filter(None, turn)
+        pyarrow.default_memory_pool().release_unused()
+
+    @contextlib.contextmanager
+    def _reading(self) -> Iterator[None]:
+        import pyarrow
+
+        try:
+            yield
+        except (pyarrow.ArrowException, OSError, KeyError, UnicodeError) as error:
+            complaint = f"is truncated or damaged Parquet ({quoted(error)}); copy it again"
+            raise InputError(f"{self._name} {complaint}") from None
+
+
+def read(source: Input, reading: Reading) -> Iterator[Block]:
+    table = ParquetTable(source, reading)
+    columns = endpoint_columns(table.header, source.name, reading)
+    source.details.append("columns " + " and ".join(quoted(table.header[at]) for at in columns))
+
+    def as_edges(row: int, *ends: Any) -> Edges:
+        return Edges(interleave(*(arrow_ids(end, source.name, row) for end in ends)))
+
+    return table.read(columns, as_edges)

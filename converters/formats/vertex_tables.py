@@ -1,0 +1,231 @@
+"""Files with a row for each vertex: an id, and a weight or a display name."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extsearch.base.errors import InputError, quoted
+from extsearch_converters import _texts
+from extsearch_converters._texts import Spelling
+from extsearch_converters.blocks import Ids, Texts, simplest
+from extsearch_converters.formats.detect import detect_binary
+from extsearch_converters.formats.parquet import ParquetTable
+from extsearch_converters.reading import Reading
+from extsearch_converters.sources.files import Files
+from extsearch_converters.sources.inputs import Input, open_inputs
+from extsearch_converters.tables import columns as names
+from extsearch_converters.tables.arrow import arrow_ids, arrow_texts
+from extsearch_converters.tables.layout import Layout
+from extsearch_converters.tables.sample import (
+    Row,
+    Sample,
+    counts_rows,
+    describe_column,
+    find_column,
+    is_index_name,
+    is_integer,
+    is_number,
+    mostly,
+    widest,
+    with_row_names,
+)
+from extsearch_converters.tables.table import Rows, Table
+
+Values = TypeVar("Values")
+
+_MISSING_WORDS = {"", "na", "n/a", "nan", "null", "none", "inf", "-inf", "infinity", "-infinity"}
+
+
+@dataclass(frozen=True)
+class Entries(Generic[Values]):
+    ids: Ids
+    values: Values
+    where: Callable[[int], str]  # an entry's place, for messages
+
+
+class _VertexTable(Files):
+    """Subclasses say which row is a header and which column holds their values."""
+
+    labels = False
+
+    def _is_header(self, row: Row, body: list[Row]) -> bool:
+        raise NotImplementedError
+
+    def _value_column(self, header: Sequence[str], body: list[Row], id_column: int) -> int:
+        raise NotImplementedError
+
+    def _entries(self, reading: Reading) -> Iterator[tuple[Entries[Texts], str]]:
+        """With the delimiter that they were split by."""
+        for source in open_inputs(self.path, reading):
+            if detect_binary(source) == "parquet":
+                yield from self._parquet(source, reading)
+            else:
+                yield from self._delimited(source, reading)
+
+    def _columns(self, header: Sequence[str], body: list[Row]) -> tuple[int, int]:
+        id_column = names.named(header, names.ID_NAMES)
+        if id_column is None:
+            indexed = len(header) > 2 and is_index_name(header[0]) and counts_rows(body)
+            keys = {row[1] for row in body if is_integer(row[1]) or not is_number(row[1])}
+            id_column = int(indexed and len(keys) == len(body))
+        value_column = self._value_column(header, body, id_column)
+        return int(not id_column) if id_column == value_column else id_column, value_column
+
+    def _parquet(self, source: Input, reading: Reading) -> Iterator[tuple[Entries[Texts], str]]:
+        table = ParquetTable(source, reading)
+
+        def as_entries(row: int, ids: Any, values: Any) -> Entries[Texts]:
+            where = partial(_row, source.name, row)
+            return Entries(
+                arrow_ids(ids, source.name, row), arrow_texts(values, source.name), where
+            )
+
+        for entries in table.read(self._columns(table.header, []), as_entries):
+            yield entries, ""
+
+    def _delimited(self, source: Input, reading: Reading) -> Iterator[tuple[Entries[Texts], str]]:
+        text = source.text()
+        sample = Sample(text, None, _has_id_column)
+        rows, start = sample.rows, sample.familiar_header() or 0
+        if not rows:
+            return
+        while start < len(rows) - 1 and _is_title(rows[start], rows[start + 1 :]):
+            start += 1
+        headed = self._is_header(rows[start], rows[start + 1 :])
+        body = rows[start + headed :]
+        header = with_row_names(rows[start].fields, body) if headed else []
+        for title in rows[:start]:
+            place = f"{text.name}, line {sample.line(title)}"
+            reading.note(
+                f"{place}: took {quoted(title.raw)} for a title and skipped it", guess=True
+            )
+        if start + headed:
+            sample.skip_through(rows[start + headed - 1])
+        columns = self._columns(header, body)
+        ids, values = (describe_column(header, column) for column in columns)
+        kind = "names" if self.labels else "weights"
+        reading.note(f"read {text.name}: ids in column {ids}, and {kind} in column {values}")
+        most = widest(sample, header or rows[start].fields, body)
+        expected = "an id and a name" if self.labels else "an id and a weight"
+        layout = Layout(sample.delimiter, columns, most, labels=self.labels, expected=expected)
+        table = Table(text, layout, reading)
+        for block in table.read(as_text=True):
+            assert isinstance(block.values, Texts)
+            where = partial(_line, text.name, table, block)
+            yield Entries(simplest(block.values[0::2]), block.values[1::2], where), sample.delimiter
+
+
+def _has_id_column(fields: list[str]) -> bool:
+    return (
+        len(fields) > 1
+        and names.named(fields, names.ID_NAMES) is not None
+        and not any(map(is_number, fields))
+    )
+
+
+def _is_title(row: Row, later: list[Row]) -> bool:
+    if is_number(row[0]) or _has_id_column(row.fields):
+        return False
+    return (row.filled() == 1 and bool(row[0])) or (
+        later[0].last_line > row.last_line + 1 and len(row) > len(later[0])
+    )
+
+
+def _row(name: str, first: int, entry: int) -> str:
+    return f"{name}, row {first + entry + 1}"
+
+
+def _line(name: str, table: Table, rows: Rows, entry: int) -> str:
+    return f"{name}, line {table.line(rows, entry)}"
+
+
+class WeightFile(_VertexTable):
+    def __init__(self, path: Path, column: str | None) -> None:
+        super().__init__(path)
+        self.column = column
+
+    def identity(self) -> object | None:
+        files = super().identity()
+        return None if files is None else (files, self.column)
+
+    def weights(self, reading: Reading) -> Iterator[Entries[NDArray[np.float64]]]:
+        first: dict[int, str] = {}  # an example of each spelling
+        for entries, delimiter in self._entries(reading):
+            texts = entries.values
+            values, spellings = np.zeros(len(texts)), np.zeros(len(texts), np.uint8)
+            _texts.parse_decimals(texts.data, texts.starts, texts.ends, values, spellings)
+            if delimiter == ";":  # the export of a locale with decimal commas
+                spellings[spellings == Spelling.COMMA_OR_THOUSANDS] = Spelling.COMMA
+            for spelling in np.flatnonzero(np.bincount(spellings)).tolist():
+                at = int((spellings == spelling).argmax())
+                first.setdefault(spelling, f"{entries.where(at)}: {quoted(texts.at(at))}")
+            if Spelling.NOT_A_NUMBER in first:
+                complaint = "is not a finite number; mend or delete it, or see --weight-column"
+                raise InputError(f"{first[Spelling.NOT_A_NUMBER]} {complaint}")
+            yield Entries(entries.ids, values, entries.where)
+        point = first.get(Spelling.POINT) or first.get(Spelling.POINT_OR_THOUSANDS)
+        comma = first.get(Spelling.COMMA) or first.get(Spelling.COMMA_OR_THOUSANDS)
+        if comma and (point or Spelling.COMMA not in first):
+            raise InputError(
+                f"{comma} may have a decimal comma or a thousands separator; write every weight "
+                "with a decimal point and no separators"
+            )
+        if first.keys() == {Spelling.WHOLE, Spelling.POINT_OR_THOUSANDS}:
+            note = "was read with a decimal point; if that separates thousands, remove it"
+            reading.note(f"{point} {note}", guess=True)
+
+    def _is_header(self, row: Row, body: list[Row]) -> bool:
+        if self.column and not self.column.isdigit():
+            return True
+        if len(row) > 1 and not row[0]:
+            return True  # pandas leaves an index unnamed
+        values = row.fields[1:]
+        return not (is_number(row[0]) or any(map(is_number, values))) and not all(
+            value.lower() in _MISSING_WORDS for value in values
+        )
+
+    def _value_column(self, header: Sequence[str], body: list[Row], id_column: int) -> int:
+        width = len(header) or min(map(len, body[:1]), default=2)
+        if self.column:
+            candidates = [find_column(self.column, header)]
+        else:
+            candidates = [column for column in range(max(width, 2)) if column != id_column]
+        if len(candidates) > 1:
+            numeric: list[int | None] = [
+                column
+                for column in range(width)
+                if column != id_column and mostly(is_number(row[column]) for row in body)
+                if not (header and is_index_name(header[column]))
+            ]
+            familiar = names.named(header, names.WEIGHT_NAMES)
+            candidates = numeric if familiar is None else [familiar]
+        if len(candidates) != 1 or candidates[0] is None:
+            choices = quoted(", ".join(header)) if header else f"positions 2 to {width}"
+            missing = f"has no column {quoted(self.column)}" if self.column else "has many columns"
+            raise InputError(f"{self.name} {missing}; pick one of {choices} with --weight-column")
+        return candidates[0]
+
+
+class NameFile(_VertexTable):
+    labels = True
+
+    def names(self, reading: Reading) -> Iterator[Entries[Texts]]:
+        return (entries for entries, _ in self._entries(reading))
+
+    def _is_header(self, row: Row, body: list[Row]) -> bool:
+        familiar = names.named(row.fields, names.LABEL_NAMES + names.ID_NAMES) is not None
+        return not is_integer(row[0]) and (familiar or mostly(is_integer(row[0]) for row in body))
+
+    def _value_column(self, header: Sequence[str], body: list[Row], id_column: int) -> int:
+        column = names.named(header, names.LABEL_NAMES)
+        if column is None and len(header) > 2:
+            raise InputError(
+                f"{self.name} has no column called name or label among "
+                f"{quoted(', '.join(header))}; rename the one that holds the names"
+            )
+        return int(not id_column) if column is None else column

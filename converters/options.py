@@ -1,0 +1,82 @@
+"""The arguments of a conversion, checked. A new option is a field here, and its flag."""
+
+import codecs
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, fields
+from numbers import Real
+from typing import Any
+
+from extsearch.base.budget import Budget
+from extsearch.base.errors import UsageError, quoted
+from extsearch.base.resources import PathLike
+
+DELIMITER_NAMES = {"tab": "\t", "comma": ",", "semicolon": ";", "pipe": "|", "space": " "}
+DELIMITED_FORMATS = {"csv": ",", "tsv": "\t"}
+_INPUTS = ("source", "weights", "names")
+_WITHOUT_EFFECT = ("store", "memory", "tmp", "threads", "force")
+
+
+@dataclass
+class Options:
+    source: Any
+    store: PathLike
+    _: KW_ONLY
+    weights: Any = "pagerank"
+    weight_column: str | int | None = None
+    default_weight: float | None = None
+    names: PathLike | None = None
+    columns: str | Sequence[str | int] | None = None
+    format: str | None = None
+    delimiter: str | None = None  # a space stands for any run of spaces and tabs
+    header: bool | None = None
+    encoding: str | None = None
+    memory: int | str | Budget | None = None
+    tmp: PathLike | None = None
+    threads: int | None = None
+    force: bool = False
+
+    def __post_init__(self) -> None:
+        if self.format in DELIMITED_FORMATS:
+            self.delimiter = self.delimiter or DELIMITED_FORMATS[self.format]
+            self.format = "edgelist"
+        self.delimiter = _delimiter(self.delimiter) if self.delimiter else None
+        self.encoding = None if self.encoding is None else _encoding(self.encoding)
+        self.columns = None if self.columns is None else _two_columns(self.columns)
+        if (default := self.default_weight) is not None:
+            if not (isinstance(default, Real) and math.isfinite(default)):
+                raise UsageError(f"--default-weight must be a finite number, not {default!r}")
+            self.default_weight = float(default)
+
+    @property
+    def endpoints(self) -> tuple[str, ...]:
+        """The two names or positions in `columns`, or none."""
+        return tuple(map(str, self.columns or ()))
+
+    def identity(self) -> str:
+        """What, beside the inputs themselves, decides the store."""
+        names = (field.name for field in fields(self))
+        return repr({n: getattr(self, n) for n in names if n not in _INPUTS + _WITHOUT_EFFECT})
+
+
+def _delimiter(given: str) -> str:
+    delimiter = {**DELIMITER_NAMES, "\\t": "\t", "whitespace": " "}.get(given.lower(), given)
+    if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0':
+        names = ", ".join(DELIMITER_NAMES)
+        raise UsageError(f"--delimiter takes one ASCII character, or one of: {names}")
+    return delimiter
+
+
+def _encoding(given: str) -> str:
+    try:
+        "a".encode(given)
+        return codecs.lookup(given).name
+    except (LookupError, ValueError):
+        raise UsageError(f"--encoding {quoted(given)} is unknown; try utf-8 or cp1252") from None
+
+
+def _two_columns(columns: str | Sequence[str | int]) -> tuple[str, str]:
+    given = columns.split(",") if isinstance(columns, str) else columns
+    if len(given) != 2 or given[0] == given[1]:
+        raise UsageError("--columns takes two names or positions, such as src,dst or 2,3")
+    return str(given[0]).strip(), str(given[1]).strip()

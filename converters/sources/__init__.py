@@ -1,0 +1,1 @@
+"""Bytes: files, folders, archives, compression and encodings."""

@@ -1,0 +1,200 @@
+"""Paths to open inputs: folders are listed, archives are entered, and clutter is passed over."""
+
+import contextlib
+import os
+import re
+import sys
+import tarfile
+import zipfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from pathlib import Path, PurePosixPath
+from typing import IO, Any, cast
+
+from extsearch.base.errors import InputError
+from extsearch_converters.reading import Reading
+from extsearch_converters.sources.stream import Stream
+from extsearch_converters.sources.text import Text
+
+Opener = Callable[[], IO[bytes]]
+
+_COMPRESSED = re.compile(r"\.(gz|bz2|xz|zst|zstd)$", re.IGNORECASE)
+_CLUTTER = re.compile(
+    r"(^|/)[._]|(^|/)(readme|licen[cs]e|citing|citation|meta\.|ent\.|rel\.|thumbs\.db)[^/]*$"
+    r"|\.(crc|md|html?|pdf|png|jpe?g|bib|md5|md5sums|sha256|json|properties|offsets|obl|ef|v)$"
+)
+_GRAPH_SUFFIX = re.compile(r"\.(mtx|graph|graphml|gml|net|col|gr|e)$|(^|/)out\.[^/]*$")
+_EDGE_WORDS = re.compile(r"(edge|links)[^/]*$")
+_VERTEX_WORDS = re.compile(r"(node|vert|label|feature|target|weight|name|coord|_b\.)[^/]*$")
+
+
+def _leaf(name: str) -> str:
+    return _COMPRESSED.sub("", name).lower()
+
+
+@dataclass
+class Input:
+    """One file to read. `siblings` opens the others beside it; `shared` is common to its parts."""
+
+    name: str
+    raw: IO[bytes]
+    reading: Reading
+    siblings: Callable[[str], IO[bytes] | None]
+    shared: dict[str, Any] = field(default_factory=dict)
+    details: list[str] = field(default_factory=list)  # what was detected, for the summary
+
+    @property
+    def leaf(self) -> str:
+        return PurePosixPath(_leaf(self.name)).name
+
+    @cached_property
+    def stream(self) -> Stream:
+        return Stream(self.name, self.raw, self.reading)
+
+    @cached_property
+    def _text(self) -> Text:
+        return Text(self.stream, self.reading)
+
+    def text(self) -> Text:
+        return self._text
+
+    def encodings(self) -> list[str]:
+        encoding = self._text.encoding if "_text" in vars(self) else None
+        return self.stream.codecs + ([encoding] if encoding else [])
+
+    def sibling(self, suffix: str, replacement: str) -> "Input | None":
+        stem = _COMPRESSED.sub("", self.name)
+        if stem.lower().endswith(suffix):
+            name = stem[: -len(suffix)] + replacement
+            for candidate in (name, name + self.name[len(stem) :]):
+                if raw := self.siblings(candidate):
+                    return Input(candidate, raw, self.reading, self.siblings)
+        return None
+
+
+def files_of(path: Path) -> list[Path]:
+    """The path itself, or every file below a folder."""
+    if not path.is_dir():
+        return [path]
+
+    def refuse(error: OSError) -> None:
+        raise InputError(f"{error.filename}: {error.strerror}")
+
+    walk = os.walk(path, onerror=refuse, followlinks=True)
+    return sorted(Path(folder, name) for folder, _, names in walk for name in names)
+
+
+def open_inputs(path: Path | None, reading: Reading) -> Iterator[Input]:
+    """Each input under `path`, or standard input for None. Keeps `reading.bytes_read` current
+    between inputs; within one, `Input.shared["position"]` does."""
+    if path is None:
+        yield from _unpack(Input("standard input", sys.stdin.buffer, reading, lambda _: None))
+        return
+    files, shared = files_of(path), dict[str, Any]()
+    if path.is_dir():
+        relative = [file.relative_to(path).as_posix() for file in files]
+        files = [path / name for name in _choose(str(path), relative, reading, archive=False)]
+    for file in files:
+        with contextlib.ExitStack() as opened:
+
+            def open_sibling(name: str, opened: contextlib.ExitStack = opened) -> IO[bytes] | None:
+                return opened.enter_context(_open(Path(name))) if Path(name).is_file() else None
+
+            raw = opened.enter_context(_open(file))
+            before = reading.bytes_read
+            shared["position"] = partial(_position, raw, before)
+            yield from _unpack(Input(str(file), raw, reading, open_sibling, shared))
+            reading.bytes_read = before + file.stat().st_size
+
+
+def _position(raw: IO[bytes], before: int) -> int:
+    """Asks the system: `tell` would disturb the buffer of a reader on another thread."""
+    return before + (os.lseek(raw.fileno(), 0, os.SEEK_CUR) if raw.seekable() else 0)
+
+
+def _open(path: Path) -> IO[bytes]:
+    try:
+        return path.open("rb")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}; check the path") from None
+
+
+def _unpack(outer: Input) -> Iterator[Input]:
+    head = outer.stream.peek(512)
+    try:
+        if head.startswith((b"PK\3\4", b"PK\5\6")):
+            members = _zip_members(outer)
+        elif head[257:262] == b"ustar" and b"\0" in head[:257]:
+            members = _tar_members(outer)
+        else:
+            yield outer
+            return
+    except (zipfile.BadZipFile, tarfile.TarError, UnicodeError, NotImplementedError) as error:
+        complaint = f"{outer.name} is truncated or damaged ({error}); download or copy it again"
+        raise InputError(complaint) from None
+    prefix = f"{outer.name}/"
+
+    def open_member(name: str) -> IO[bytes] | None:
+        opener = members.get(name.removeprefix(prefix))
+        try:
+            return opener() if opener else None
+        except (RuntimeError, ValueError, OSError, zipfile.BadZipFile) as error:
+            raise InputError(f"{name} can't be unpacked ({error}); unpack it first") from None
+
+    for name in _choose(outer.name, list(members), outer.reading, archive=True):
+        raw = cast(IO[bytes], open_member(prefix + name))
+        yield Input(prefix + name, raw, outer.reading, open_member, outer.shared)
+
+
+def _zip_members(outer: Input) -> Mapping[str, Opener]:
+    archive = zipfile.ZipFile(outer.stream.random_access())
+    if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+        raise InputError(f"{outer.name} is a spreadsheet or document; save the edges as CSV")
+    files = (member for member in archive.infolist() if not member.filename.endswith("/"))
+    return {member.filename: partial(archive.open, member) for member in files}
+
+
+def _tar_members(outer: Input) -> Mapping[str, Opener]:
+    stream = outer.stream
+    if not stream.seekable():
+        stream = Stream(outer.name, stream.random_access(), outer.reading)
+    archive = tarfile.TarFile(fileobj=cast(IO[bytes], stream))
+    files = [member for member in archive if member.isfile()]
+    # tarfile takes a cut or damaged header for the end. A real end is zeros, and checksummed.
+    size = archive.offset
+    if stream.tell() < size + tarfile.BLOCKSIZE:
+        raise tarfile.ReadError("no end marker")
+    while rest := stream.read(2**20):
+        if rest.strip(b"\0"):
+            raise tarfile.ReadError("data after a bad header")
+    return {
+        member.name.removeprefix("./"): cast(Opener, partial(archive.extractfile, member))
+        for member in files
+    }
+
+
+def _choose(container: str, names: Sequence[str], reading: Reading, archive: bool) -> list[str]:
+    """The one graph among `names`, which may come in parts."""
+    files = [name for name in names if not _CLUTTER.search(_leaf(name))]
+    if not files:
+        raise InputError(f"{container} holds no graph file, so no edges; check the path")
+    parts = {re.sub(r"[0-9a-f-]{36}|\d+", "0", PurePosixPath(_leaf(name)).name) for name in files}
+    chosen = files if len(parts) == 1 else []
+    about_edges = [name for name in files if not _VERTEX_WORDS.search(_leaf(name))]
+    if not (chosen or archive) and about_edges == files:
+        suffixes = {PurePosixPath(_leaf(name)).suffix for name in files}
+        chosen = files if len(suffixes) == 1 else []
+    for telling in (_GRAPH_SUFFIX, _EDGE_WORDS):
+        told = [name for name in about_edges if telling.search(_leaf(name))]
+        chosen = chosen or (told if len(told) == 1 else [])
+    if not chosen:
+        advice = "unpack it and name" if archive else "name"
+        raise InputError(f"{container} holds {_listed(files)}; {advice} the files that hold edges")
+    if passed := [name for name in files if name not in set(chosen)]:
+        reading.note(f"{container}: read {chosen[0]} and not {_listed(passed)}", guess=True)
+    return chosen
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")

@@ -1,0 +1,81 @@
+"""Attaches the user's weights and names to the vertices that were read."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extsearch.base.allocation import allocate
+from extsearch.base.errors import InputError, quoted
+from extsearch.base.threads import ahead
+from extsearch_converters.blocks import id_at
+from extsearch_converters.formats.vertex_tables import Entries, NameFile
+from extsearch_converters.formats.weight_values import WeightSource
+from extsearch_converters.reading import Reading
+from extsearch_converters.stages.ids import ABSENT
+from extsearch_converters.stages.vertices import VertexSet
+
+
+def assign_weights(
+    source: WeightSource, default: float | None, vertices: VertexSet, reading: Reading
+) -> NDArray[np.float64]:
+    reading.resources.progress.stage("reading weights", None)
+    weights = allocate(len(vertices), np.float64)
+    weights.fill(np.nan)
+    strangers = 0
+    for entries in ahead(source.weights(reading), reading.resources.threads):
+        numbers = vertices.table.find(entries.ids)
+        strangers += _assign(weights, numbers, entries.values + 0.0, entries, "weight")  # no -0.0
+    missing = np.isnan(weights)
+    if count := np.count_nonzero(missing):
+        if default is None:
+            example = quoted(id_at(vertices.table.ids(), int(missing.argmax())))
+            raise InputError(
+                f"{source.name}: no weight for {count:,} of the vertices, such as {example}; "
+                "add them, or give --default-weight"
+            )
+        weights[missing] = default + 0.0
+        reading.note(f"{count:,} vertices got the default weight, {default:g}")
+    _note_strangers(source.name, strangers, reading)
+    return weights
+
+
+def assign_names(source: NameFile, vertices: VertexSet, reading: Reading) -> None:
+    """These replace names that came with the graph."""
+    reading.resources.progress.stage("reading names", None)
+    given = allocate(len(vertices), np.float64)
+    given.fill(np.nan)
+    strangers = 0
+    for entries in source.names(reading):
+        numbers = vertices.table.find(entries.ids)
+        indices = vertices.name(numbers, entries.values)
+        strangers += _assign(given, numbers, indices.astype(np.float64), entries, "name")
+    if unnamed := np.count_nonzero(vertices.name_of[: len(vertices)] == 0):
+        reading.note(f"{source.name} leaves {unnamed:,} vertices without a name", guess=True)
+    _note_strangers(source.name, strangers, reading)
+
+
+def _assign(
+    target: NDArray[np.float64],
+    numbers: NDArray[np.uint32],
+    values: NDArray[np.float64],
+    entries: Entries[Any],
+    what: str,
+) -> int:
+    """Fill the NaNs of `target`, and refuse a second, different value. Counts unknown ids."""
+    known = np.flatnonzero(numbers != ABSENT)
+    vertices, values = numbers[known], values[known]
+    fresh = np.isnan(target[vertices])
+    target[vertices[fresh][::-1]] = values[fresh][::-1]  # reversed, so that the first one stays
+    if (conflicts := target[vertices] != values).any():
+        at = int(known[conflicts.argmax()])
+        raise InputError(
+            f"{entries.where(at)}: {quoted(id_at(entries.ids, at))} already has a different "
+            f"{what}; keep one of them"
+        )
+    return len(numbers) - len(known)
+
+
+def _note_strangers(name: str, count: int, reading: Reading) -> None:
+    if count:
+        reading.note(f"{name}: ignored {count:,} rows whose ids are not in the graph")

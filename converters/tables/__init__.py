@@ -1,0 +1,1 @@
+"""Rows and columns: splitting them, and the evidence for each reading."""

@@ -1,0 +1,126 @@
+"""The fast path for rows that start with two plain integers.
+
+A block must end with a line ending. One with anything else in it is declined, and the splitter of
+fields, which knows about quotes and can say what is wrong, takes over.
+"""
+
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
+
+from extsearch.base.kernel cimport trailing_zeros
+
+include "dialect.pxi"
+
+
+cdef class IntegerSplitter:
+    cdef Rules rules
+
+    def __init__(self, layout):
+        self.rules = rules_of(layout)
+
+    def split(self, const uint8_t[::1] block, int64_t[::1] ends):
+        """Returns (rows, lines, comment lines), or None to decline."""
+        assert block.shape[0] and ends_line(block[block.shape[0] - 1])
+        assert ends.shape[0] >= block.shape[0] // 2 + 2
+        cdef Py_ssize_t counts[3]
+        cdef Cursor at = &block[0]
+        cdef bint accepted
+        if self.rules.columns[0] != 0 or self.rules.columns[1] != 1:
+            return None
+        with nogil:
+            accepted = scan_integers(&self.rules, at, at + block.shape[0], &ends[0], counts)
+        return (counts[0], counts[1], counts[2]) if accepted else None
+
+
+cdef bint scan_integers(
+    const Rules* rules, Cursor at, Cursor end, int64_t* ends, Py_ssize_t* counts
+) noexcept nogil:
+    cdef Py_ssize_t rows = 0, lines = 0, comments = 0, fields, bare = 1
+    cdef Cursor start, gap
+    cdef uint8_t delimiter = rules.delimiter
+    while at < end:
+        if bare:
+            at = read_bare_pairs(at, end, delimiter, ends + 2 * rows, &bare)
+            rows += bare
+            lines += bare
+            if at == end:
+                break
+        start = at
+        lines += 1
+        if ends_line(at[0]) or rules.is_comment[at[0]]:
+            comments += not ends_line(at[0])
+            bare = 1  # worth another try
+            at = line_end(at)
+        else:
+            gap = read_integer(skip_padding(rules, at), end, ends + 2 * rows)
+            if gap == NULL or ends_line(gap[0]) or not ends_field(rules, gap[0]):
+                return False
+            at = read_integer(skip_padding(rules, gap + 1), end, ends + 2 * rows + 1)
+            if at == NULL or not ends_field(rules, at[0]):
+                return False
+            fields = 2
+            while not ends_line(at[0]):
+                fields += at[0] == delimiter
+                if at[0] == 0 or (at[0] == QUOTE and delimiter != SPACE):
+                    return False
+                at += 1
+            if 0 < rules.widest < fields:
+                return False
+            rows += 1
+        if at - start > rules.longest:
+            return False
+        at = next_line(at, end)
+    counts[0], counts[1], counts[2] = rows, lines, comments
+    return True
+
+
+cdef inline int leading_digits(Cursor at, uint64_t* value) noexcept nogil:
+    """How many of the next eight bytes are digits, found and converted in one word."""
+    cdef uint64_t word, others
+    memcpy(&word, at, 8)
+    word ^= 0x3030303030303030ULL
+    others = ((word + 0x7676767676767676ULL) | word) & 0x8080808080808080ULL
+    cdef int digits = trailing_zeros(others) >> 3 if others else 8
+    word <<= (64 - 8 * digits) & 63
+    word = (word * 2561 >> 8) & 0x00FF00FF00FF00FFULL
+    word = (word * 6553601 >> 16) & 0x0000FFFF0000FFFFULL
+    value[0] = word * 42949672960001ULL >> 32
+    return digits
+
+
+cdef inline Cursor read_integer(Cursor at, Cursor end, int64_t* value) noexcept nogil:
+    """Up to 18 digits. NULL if there is no such plain integer."""
+    cdef bint negative = at[0] == c"-"
+    cdef Cursor first = at + negative
+    cdef uint64_t total = 0
+    at = first + leading_digits(first, &total) if first + 8 <= end else first
+    while <uint8_t>(at[0] - 48) < 10:
+        total = total * 10 + at[0] - 48
+        at += 1
+    if not 0 < at - first <= 18 or (first[0] == c"0" and at - first + negative > 1):
+        return NULL
+    value[0] = -<int64_t>total if negative else <int64_t>total
+    return at
+
+
+cdef inline Cursor read_bare_pairs(
+    Cursor at, Cursor end, uint8_t delimiter, int64_t* ends, Py_ssize_t* rows
+) noexcept nogil:
+    """The commonest rows of all, until another kind: two short integers and a line feed."""
+    cdef uint64_t source, target
+    cdef int left, right
+    cdef Cursor second
+    cdef Py_ssize_t count = 0
+    while at + 18 <= end:
+        left = leading_digits(at, &source)
+        second = at + left + 1
+        right = leading_digits(second, &target)
+        if left == 0 or right == 0 or at[left] != delimiter or second[right] != LF:
+            break
+        if (at[0] == c"0" and left > 1) or (second[0] == c"0" and right > 1):
+            break
+        ends[2 * count], ends[2 * count + 1] = source, target
+        count += 1
+        at = second + right + 1
+    rows[0] = count
+    return at

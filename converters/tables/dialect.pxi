@@ -1,0 +1,66 @@
+# How a table's lines are cut, for the kernels that split them. Every scan stops at a line ending.
+
+from libc.stdint cimport uint8_t
+
+ctypedef const uint8_t* Cursor
+
+cdef enum:
+    QUOTE = 34
+    BACKSLASH = 92
+    SPACE = 32
+    TAB = 9
+    CR = 13
+    LF = 10
+
+
+cdef struct Rules:
+    uint8_t delimiter
+    Py_ssize_t columns[2]
+    Py_ssize_t last_column, widest, longest
+    bint labels
+    uint8_t is_comment[256]
+    uint8_t is_allowed[256]
+
+
+cdef Rules rules_of(layout) except *:
+    cdef Rules rules
+    rules.delimiter, rules.labels = ord(layout.delimiter), layout.labels
+    rules.widest, rules.longest = layout.widest, layout.longest
+    assert not ends_line(rules.delimiter) and min(layout.columns) >= 0
+    rules.columns[0], rules.columns[1] = layout.columns
+    rules.last_column = max(layout.columns)
+    cdef bytes comments = layout.comments, tags = layout.tags
+    for byte in range(256):
+        rules.is_comment[byte] = byte in comments
+        rules.is_allowed[byte] = not tags or byte in tags
+    return rules
+
+
+cdef inline bint ends_line(uint8_t byte) noexcept nogil:
+    return byte == LF or byte == CR
+
+
+cdef inline Cursor line_end(Cursor at) noexcept nogil:
+    while not ends_line(at[0]):
+        at += 1
+    return at
+
+
+cdef inline Cursor next_line(Cursor at, Cursor end) noexcept nogil:
+    return at + 2 if at[0] == CR and at + 1 < end and at[1] == LF else at + 1
+
+
+cdef inline bint pads(const Rules* rules, uint8_t byte) noexcept nogil:
+    return byte == SPACE or (byte == TAB and rules.delimiter != TAB)
+
+
+cdef inline bint ends_field(const Rules* rules, uint8_t byte) noexcept nogil:
+    return byte == rules.delimiter or ends_line(byte) or (
+        byte == TAB and rules.delimiter == SPACE
+    )
+
+
+cdef inline Cursor skip_padding(const Rules* rules, Cursor at) noexcept nogil:
+    while pads(rules, at[0]):
+        at += 1
+    return at

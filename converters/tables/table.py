@@ -1,0 +1,124 @@
+"""Reads two columns of delimited text, in threads, once its layout is known."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extsearch.base.budget import MIB
+from extsearch.base.errors import quoted
+from extsearch.base.threads import ordered_map
+from extsearch_converters.blocks import Ids, Texts, simplest
+from extsearch_converters.limits import MAX_ID_BYTES
+from extsearch_converters.reading import Reading
+from extsearch_converters.sources.text import LONG_LINE, UNDECODABLE, Text
+from extsearch_converters.tables._fields import Fault, FieldSplitter
+from extsearch_converters.tables._integers import IntegerSplitter
+from extsearch_converters.tables.layout import Layout
+
+
+@dataclass
+class Rows:
+    """Row i of a block is values[2i] and values[2i + 1]."""
+
+    values: Ids
+    block: bytearray
+    lines: int
+    comments: int
+    line_of: NDArray[np.int64] | None = None
+    wrapped: int = 0
+    fault: Fault = Fault.NONE
+    fault_at: int = 0
+    first_line: int = 0
+
+
+class Table:
+    def __init__(self, text: Text, layout: Layout, reading: Reading) -> None:
+        self._text, self._layout, self._reading = text, layout, reading
+        self._integers, self._splitter = IntegerSplitter(layout), FieldSplitter(layout)
+        self.rows = 0
+
+    def read(self, as_text: bool = False) -> Iterator[Rows]:
+        """Values are integers where a whole block's are, unless `as_text`."""
+        resources, text = self._reading.resources, self._text
+        # Blocks in flight for two threads are in every budget; more need room to spare.
+        threads = min(resources.threads, 4 if resources.budget.room > 1024 * MIB else 2)
+        blocks = text.records(self._whole_records)
+        wrapped = comments = 0
+        for rows in ordered_map(self._fields if as_text else self._ids, blocks, threads):
+            rows.first_line = text.line
+            text.line += rows.lines
+            self._check_lengths(rows)
+            if rows.fault:
+                raise text.error(self._explain(rows))
+            self.rows += len(rows.values) // 2
+            comments += rows.comments
+            wrapped += rows.wrapped
+            yield rows
+        if wrapped:
+            note = f"in {wrapped:,} rows a quoted field runs over several lines; each is one row"
+            self._reading.note(f"{text.name}: {note}", guess=True)
+        if comments and b"#" in self._layout.comments:
+            note = (
+                f"skipped {comments:,} comment lines among the rows; quote an id that starts # or %"
+            )
+            self._reading.note(f"{text.name}: {note}", guess=True)
+
+    def line(self, rows: Rows, row: int) -> int:
+        line_of = self._fields(rows.block).line_of if rows.line_of is None else rows.line_of
+        assert line_of is not None
+        return rows.first_line + int(line_of[row])
+
+    def _whole_records(self, block: bytearray) -> int:
+        feed = block.rfind(b"\n")
+        # A CR at the very end may be half of a CRLF.
+        cut = max(feed, block.rfind(b"\r", feed + 1, len(block) - 1)) + 1
+        if cut and self._layout.delimiter != " " and b'"' in block:
+            with memoryview(block) as view:
+                return self._splitter.whole_records(view[:cut])
+        return cut
+
+    def _ids(self, block: bytearray) -> Rows:
+        ends = np.empty(len(block) // 2 + 2, np.int64)
+        if counts := self._integers.split(block, ends):
+            rows, lines, comments = counts
+            return Rows(ends[: 2 * rows], block, lines, comments)
+        parsed = self._fields(block)
+        assert isinstance(parsed.values, Texts)
+        parsed.values = simplest(parsed.values)
+        return parsed
+
+    def _fields(self, block: bytearray) -> Rows:
+        data = np.frombuffer(block, np.uint8)
+        most = np.count_nonzero(data <= ord("\r"))
+        starts, ends = np.empty(2 * most, np.int64), np.empty(2 * most, np.int64)
+        line_of = np.empty(most, np.int64)
+        found = self._splitter.split(block, starts, ends, line_of)
+        rows, lines, comments, wrapped, fault, fault_at = found
+        values = Texts(data, starts[: 2 * rows], ends[: 2 * rows])
+        return Rows(values, block, lines, comments, line_of[:rows], wrapped, fault, fault_at)
+
+    def _check_lengths(self, rows: Rows) -> None:
+        if isinstance(rows.values, Texts) and (over := rows.values.lengths() > MAX_ID_BYTES).any():
+            complaint = f"a field is longer than the limit of {MAX_ID_BYTES:,} bytes; shorten it"
+            raise self._text.error(complaint, self.line(rows, int(over.argmax()) // 2))
+
+    def _explain(self, rows: Rows) -> str:
+        layout = self._layout
+        line = re.split(rb"[\r\n]", bytes(rows.block[rows.fault_at : rows.fault_at + 200]))[0]
+        found, fix = quoted(line), "mend or delete that line"
+        if rows.fault == Fault.NOT_TEXT or b"\0" in line:
+            return f"{found} {UNDECODABLE}"
+        return {
+            Fault.SHORT_ROW: f"expected {layout.expected} separated by {layout.separator()}, "
+            f"found {found}; {fix}, or check --delimiter",
+            Fault.EMPTY_FIELD: f"expected {layout.expected}, but one is empty in {found}; {fix}",
+            Fault.WIDE_ROW: f"{found} has more than the {layout.widest} fields of the rows above; "
+            f"put quotes around any value that holds {layout.separator()}",
+            Fault.OPEN_QUOTE: f"a quote in {found} is never closed; close it or remove it",
+            Fault.STRAY_QUOTE: f'a quote in {found} is misplaced; inside quotes, write " as ""',
+            Fault.LONG_ROW: LONG_LINE,
+            Fault.WRONG_TAG: f"expected {layout.expected}, found {found}; {fix}",
+        }[rows.fault]

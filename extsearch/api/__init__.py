@@ -1,0 +1,37 @@
+"""The library. With `base`, it is all that the command line and the output formats may touch."""
+
+from typing import TYPE_CHECKING, Any
+
+from extsearch.api import legacy
+from extsearch.api.community import Community
+from extsearch.api.members import Members
+from extsearch.api.search import Search, Stats
+from extsearch.api.store import Store, open
+from extsearch.api.subgraph import Subgraph
+from extsearch.search.query import Query
+
+if TYPE_CHECKING:
+    from extsearch.api.conversion import convert
+else:
+
+    def __getattr__(name: str) -> Any:
+        """The converters are imported only by those who convert."""
+        if name != "convert":
+            raise AttributeError(f"module 'extsearch' has no attribute {name!r}")
+        from extsearch.api.conversion import convert
+
+        return convert
+
+
+__all__ = [
+    "Community",
+    "Members",
+    "Query",
+    "Search",
+    "Stats",
+    "Store",
+    "Subgraph",
+    "convert",
+    "open",
+]
+legacy.register()

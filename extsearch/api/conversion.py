@@ -1,0 +1,81 @@
+"""Runs the converters, and publishes their graph as a store."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from extsearch.api.signatures import function_of
+from extsearch.api.store import Store, open, opened
+from extsearch.api.store_source import StoreSource
+from extsearch.base.errors import UsageError, scratch_failure
+from extsearch.base.resources import Resources
+from extsearch.store.files import is_remote
+from extsearch.store.publish import Workspace, building, is_store
+from extsearch.store.writer import write_store
+from extsearch_converters.job import Job, source_of
+from extsearch_converters.options import Options
+from extsearch_converters.reading import Source
+from extsearch_converters.stages.pipeline import rank_graph
+
+
+def _convert(options: Options) -> Store:
+    """Write a graph as a store, and open it.
+
+    source: a path ("-" is standard input), a store, or a list of those; a NetworkX or igraph
+        graph; a SciPy sparse matrix; a NumPy array of pairs; a pandas, Polars or Arrow table; or
+        an iterable of pairs or of such blocks.
+    weights: "pagerank", "degree", a file of ids and weights, a mapping from ids, an array in the
+        order of the vertices, or the name of a node attribute.
+    memory: bounds what the call adds to the process.
+
+    The other keywords mirror the flags of `extsearch convert`. Notes on how the input was read go
+    to the `extsearch` logger, and guesses among them are warnings.
+    """
+    if is_remote(os.fspath(options.store)):
+        raise UsageError("convert writes a folder; upload that to object storage afterwards")
+    resources = Resources.of(options.memory, options.tmp, options.threads)
+    tmp, inputs = Path(resources.tmp) if resources.tmp else None, _inputs(options.source)
+    try:
+        job = Job(options, [_source(one) for one in inputs])
+        in_use = _local_paths(inputs) + job.vertex_files()
+        with building(Path(options.store), tmp, options.force, in_use) as workspace:
+            resuming = any(workspace.scratch.iterdir())
+            try:
+                _build(job, resources, workspace)
+            except FileNotFoundError:
+                if not resuming:
+                    raise
+                workspace.clear()  # the interrupted run's files were incomplete
+                _build(job, resources, workspace)
+    except (OSError, EOFError) as error:
+        raise scratch_failure(error, os.fspath(options.tmp or options.store)) from error
+    return open(options.store)
+
+
+convert = function_of(Options, _convert)
+
+
+def _inputs(source: Any) -> list[Any]:
+    several = isinstance(source, list | tuple) and len(source) > 0
+    if several and all(isinstance(one, str | os.PathLike | Store) for one in source):
+        return list(source)
+    return [source]
+
+
+def _source(one: Any) -> Source:
+    if isinstance(one, str | os.PathLike) and (
+        is_remote(os.fspath(one)) or is_store(Path(one)) or Path(one, "zarr.json").exists()
+    ):
+        one = open(one)
+    return StoreSource(opened(one)) if isinstance(one, Store) else source_of(one)
+
+
+def _local_paths(inputs: list[Any]) -> list[Path]:
+    places = (one.address if isinstance(one, Store) else one for one in inputs)
+    paths = (one for one in places if isinstance(one, str | os.PathLike))
+    return [Path(path) for path in paths if path != "-" and not is_remote(os.fspath(path))]
+
+
+def _build(job: Job, resources: Resources, workspace: Workspace) -> None:
+    graph = rank_graph(job, resources, workspace.scratch)
+    write_store(workspace.store, graph, job.weights if isinstance(job.weights, str) else "given")

@@ -1,0 +1,33 @@
+"""Loads the pickles of release 0.1.0, which name modules that are gone."""
+
+import sys
+from types import ModuleType
+from typing import Any
+
+from extsearch.api.community import Community, restore
+from extsearch.api.search import Stats
+from extsearch.api.store import Store
+from extsearch.base import errors
+from extsearch.store.reader import Reader
+
+
+class _Community:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        (store, query), ranks = state["_origin"], state["_source"]
+        figures = state["rank"], state["influence"], state["edges"], state["_children"]
+        members = ranks, Reader(store).take("weights", ranks)
+        community = restore(store, (query.cohesion, query.gamma), figures, members)
+        vars(self).update(vars(community))
+        self.__class__ = Community  # type: ignore[assignment]
+
+
+def register() -> None:
+    modules: dict[str, dict[str, Any]] = {
+        "_store": {"Store": Store},
+        "_search": {"Stats": Stats},
+        "_community": {"Community": _Community, "_origin": lambda *parts: parts},
+        "_errors": {name: kind for name, kind in vars(errors).items() if name.endswith("Error")},
+    }
+    for name, contents in modules.items():
+        module = sys.modules[f"extsearch.{name}"] = ModuleType(f"extsearch.{name}")
+        vars(module).update(contents)

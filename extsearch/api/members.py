@@ -1,0 +1,89 @@
+"""Vertices whose ids, names and weights are read from the store only when asked for."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extsearch.store.reader import Id, Reader
+
+_BATCH = 2**13
+_BATCH_BYTES = 2**18
+
+
+class Places(Protocol):
+    """The part of an order that outlives its search."""
+
+    reader: Reader
+
+    def ranks(self, positions: NDArray[np.uint32]) -> NDArray[np.uint32]: ...
+
+    def weights_at(self, positions: NDArray[np.uint32]) -> NDArray[np.float64]: ...
+
+
+class Members:
+    """In the query's order. A slice, or an array of ascending indices, selects some."""
+
+    def __init__(self, places: Places, positions: NDArray[np.uint32]) -> None:
+        self._places, self._positions = places, positions
+
+    def __len__(self) -> int:
+        return len(self._positions)
+
+    def __getitem__(self, which: slice | NDArray[np.integer]) -> "Members":
+        return Members(self._places, self._positions[which])
+
+    def batches(self) -> Iterator["Members"]:
+        """Runs that are short enough to list within any budget."""
+        reader = self._places.reader
+        textual = "ids" not in reader.arrays or reader.metadata.has("name_bytes")
+        for start in range(0, len(self), _BATCH):
+            batch, cuts = self[start : start + _BATCH], list[int]()
+            if textual and len(batch) > 32:
+                ranks = self._places.ranks(self._positions[start : start + _BATCH])
+                sizes = _in_order(ranks, lambda ascending: reader.text_bytes(ascending).tolist())
+                cuts = (np.flatnonzero(np.diff(np.cumsum(sizes) // _BATCH_BYTES)) + 1).tolist()
+            for first, stop in itertools.pairwise([0, *cuts, len(batch)]):
+                yield batch[first:stop]
+
+    def ids(self) -> list[Id]:
+        return self._read(self._places.reader.ids)
+
+    def names(self) -> list[str | None] | None:
+        """None if the store has no names."""
+        reader = self._places.reader
+        if not reader.metadata.has("name_bytes"):
+            return None
+        return [name or None for name in self._read(lambda ranks: reader.texts("name", ranks))]
+
+    def weights(self) -> list[float]:
+        weights: list[float] = (
+            self._places.weights_at(self._positions).tolist() if len(self) else []
+        )
+        return weights
+
+    def __iter__(self) -> Iterator[tuple[Id, float, str | None]]:
+        """Each one's id, weight and name."""
+        for batch in self.batches():
+            names = batch.names() or itertools.repeat(None)
+            yield from zip(batch.ids(), batch.weights(), names, strict=False)
+
+    def _read(self, read: Callable[[NDArray[np.uint32]], Iterator[list[Any]]]) -> list[Any]:
+        ranks = self._places.ranks(self._positions)
+        flatten = itertools.chain.from_iterable
+        return (
+            _in_order(ranks, lambda ascending: list(flatten(read(ascending)))) if len(self) else []
+        )
+
+
+def _in_order(
+    ranks: NDArray[np.uint32], read: Callable[[NDArray[np.uint32]], list[Any]]
+) -> list[Any]:
+    """The store is read by ascending rank, whatever order the query has."""
+    if len(ranks) == 1 or (ranks[:-1] < ranks[1:]).all():
+        return read(ranks)
+    ascending, places = np.unique(ranks, return_inverse=True)
+    values = read(ascending)
+    return [values[place] for place in places.tolist()]

@@ -1,0 +1,1 @@
+"""Errors, the budget, allocation, threads and progress: one of each, for everyone."""

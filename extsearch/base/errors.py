@@ -1,0 +1,56 @@
+"""The exceptions. Each message is one line that names the cause and the mend."""
+
+import importlib
+from types import ModuleType
+
+
+class ExtsearchError(Exception):
+    """The base of every error that extsearch raises on purpose."""
+
+
+class UsageError(ExtsearchError, ValueError):
+    """An argument is wrong, whatever the data."""
+
+
+class InputError(ExtsearchError):
+    """A graph, weight or name input can't be read, or an id isn't in the store."""
+
+
+class StoreError(ExtsearchError):
+    """A store or scratch file is missing, damaged, in the way, or can't be read or written."""
+
+
+class BudgetError(ExtsearchError):
+    """`memory` is too small. `needed` is the budget, in bytes, that the message names."""
+
+    def __init__(self, message: str, needed: int = 0) -> None:
+        super().__init__(message)
+        self.needed = needed
+
+
+class MissingExtraError(ExtsearchError, ImportError):
+    """An optional dependency is not installed."""
+
+
+def require(module: str, extra: str, purpose: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        command = f"pip install 'extsearch[{extra}]' (from a checkout: pip install '.[{extra}]')"
+        raise MissingExtraError(f"{purpose} needs the {extra} extra: {command}") from None
+
+
+def scratch_failure(error: OSError | EOFError, place: object) -> StoreError:
+    cause = getattr(error, "strerror", None) or error
+    where = getattr(error, "filename", None) or place
+    return StoreError(f"{where}: {cause}; check its free space and permissions, or use --tmp")
+
+
+def at_line(name: str, line: int, complaint: str) -> InputError:
+    return InputError(f"{name}, line {line}: {complaint}")
+
+
+def quoted(value: object) -> str:
+    """Show a value from the input in a message: short, with control characters escaped."""
+    text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -1,0 +1,21 @@
+"""What every kernel may want."""
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport int64_t, uint64_t
+
+
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void*) noexcept nogil
+    int trailing_zeros "__builtin_ctzll"(uint64_t) noexcept nogil
+
+
+cdef inline int breathe(int64_t* work, int64_t done) except -1 nogil:
+    """Count work, and now and then let Ctrl-C and other threads through."""
+    work[0] += done
+    if work[0] > 1 << 21:
+        work[0] = 0
+        with gil:
+            PyErr_CheckSignals()
+            with nogil:
+                pass
+    return 0

@@ -1,0 +1,43 @@
+"""What a long task says while it runs."""
+
+import contextlib
+import logging
+from collections.abc import Iterator
+from contextvars import ContextVar
+
+log = logging.getLogger("extsearch")
+
+
+class Progress:
+    """Sends notes to the `extsearch` logger. The command line adds bars by overriding this."""
+
+    def stage(self, title: str, total: float | None) -> None:
+        log.debug(title)
+
+    def reach(self, done: float) -> None:
+        """The current stage has come this far towards its total."""
+
+    def note(self, text: str, guess: bool = False) -> None:
+        """A guess is a reading of ambiguous input, which the user should check."""
+        log.log(logging.WARNING if guess else logging.INFO, text)
+
+    def close(self) -> None:
+        """Nothing more will be reported."""
+
+
+_current = ContextVar[Progress]("progress")
+
+
+def current_progress() -> Progress:
+    return _current.get(None) or Progress()
+
+
+@contextlib.contextmanager
+def reporting_to(progress: Progress) -> Iterator[None]:
+    """Tasks that start within the block report there."""
+    token = _current.set(progress)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+        progress.close()

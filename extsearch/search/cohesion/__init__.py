@@ -1,0 +1,31 @@
+"""The one interface of the paper's Algorithm 6. A new measure is a module, listed in MEASURES."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extsearch.search._forest import Groups
+from extsearch.search.cohesion.core import Core
+from extsearch.search.cohesion.truss import Truss
+from extsearch.search.prefix import Prefix
+
+
+class Cohesion(Protocol):
+    least_degree: int  # of a community's members
+    induced: bool  # whether a community has every edge between its members
+
+    def count(self, prefix: Prefix, first: int) -> AbstractContextManager[Groups]:
+        """CountICC: the groups of the prefix's keynodes from rank `first` on."""
+
+    def edges_of(self, pairs: NDArray[np.uint32]) -> NDArray[np.uint32]:
+        """A community's own edges, among all those between its members."""
+
+
+MEASURES: dict[str, Callable[[int], Cohesion]] = {"core": Core, "truss": Truss}
+
+
+def cohesion_of(name: str, gamma: int) -> Cohesion:
+    return MEASURES[name](min(gamma, 2**32 - 1))

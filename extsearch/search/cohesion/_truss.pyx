@@ -1,0 +1,239 @@
+"""CountICC for the γ-truss: every edge lies in at least γ - 2 triangles.
+
+An edge's number is its place in the rows of higher neighbours. Rows of lower neighbours list edge
+numbers too, so both ends find it. Memory: 25 bytes an edge, and 8 a vertex.
+"""
+
+import numpy as np
+
+from libc.stdint cimport int64_t, uint8_t, uint32_t
+
+from extsearch.base._pages cimport Pages
+from extsearch.base.kernel cimport breathe
+from extsearch.search.cohesion._core cimport ALIVE, Peeler
+from extsearch.search._forest cimport ABSENT, Forest, Groups
+from extsearch.store._rows cimport Rows
+
+
+cdef enum:
+    PRESENT
+    QUEUED
+    GONE
+    STARTS_GROUP
+
+
+cdef struct Run:
+    const uint32_t* vertices
+    const uint32_t* edges  # NULL if they count up from `first`
+    uint32_t first
+    int64_t size
+
+
+cdef inline uint32_t edge_at(Run* run, int64_t at) noexcept nogil:
+    return run.edges[at] if run.edges else run.first + at
+
+
+cdef inline int64_t seek(Run* run, int64_t at, uint32_t vertex) noexcept nogil:
+    """The first place from `at` that holds `vertex` or more. It gallops, so that a hub's row costs
+    only the logarithm of its length."""
+    cdef int64_t step = 1
+    while at + step <= run.size and run.vertices[at + step - 1] < vertex:
+        at += step
+        step *= 2
+    while step > 1:
+        step //= 2
+        if at + step <= run.size and run.vertices[at + step - 1] < vertex:
+            at += step
+    return at
+
+
+cdef class TrussPeeler(Groups):
+    cdef list pages
+    cdef uint32_t* up_start
+    cdef uint32_t* down_start
+    cdef uint32_t* higher  # an edge's two ends
+    cdef uint32_t* lower
+    cdef uint32_t* down_vertices
+    cdef uint32_t* down_edges
+    cdef uint32_t* support
+    cdef uint32_t* order  # the paper's cvs, and the queue
+    cdef uint8_t* state
+    cdef int64_t vertices, capacity, edges, triangles, queued, key_at, work
+
+    def __cinit__(self, int64_t vertices, int64_t edges, int64_t gamma):
+        assert edges < 1LL << 32 and gamma >= 2
+        self.vertices, self.capacity, self.triangles, self.key_at = vertices, edges, gamma - 2, -1
+        self.pages = []
+        self.up_start, self.down_start = self.words(vertices + 2), self.words(vertices + 2)
+        self.higher, self.lower = self.words(edges), self.words(edges)
+        self.down_vertices, self.down_edges = self.words(edges), self.words(edges)
+        self.support, self.order = self.words(edges), self.words(edges)
+        self.state = <uint8_t*>self.words(edges // 4 + 1)
+
+    cdef uint32_t* words(self, int64_t count) except NULL:
+        cdef Pages pages = Pages(4 * count)
+        self.pages.append(pages)
+        return <uint32_t*>pages.reach(4 * count)
+
+    cdef inline int append(self, uint32_t vertex, uint32_t neighbour) except -1 nogil:
+        if self.edges == self.capacity or not neighbour < vertex < self.vertices:
+            raise IndexError("an edge that was not counted")
+        self.lower[self.edges], self.higher[self.edges] = vertex, neighbour
+        self.edges += 1
+        return 0
+
+    def add_core(self, Rows rows, Peeler core):
+        """Take the edges between vertices of the peeled core."""
+        cdef const uint32_t* row = rows.words
+        cdef const uint32_t* end = row + rows.size
+        cdef uint32_t i
+        assert rows.end <= core.vertices
+        with nogil:
+            while row < end:
+                if core.state[row[0]] == ALIVE:
+                    for i in range(row[1]):
+                        if core.state[row[2 + i]] == ALIVE:
+                            self.append(row[0], row[2 + i])
+                row += 2 + <int64_t>row[1]
+
+    def add_pairs(self, const uint32_t[:, ::1] pairs):
+        """Take edges as (vertex, higher neighbour), ascending."""
+        cdef int64_t i
+        for i in range(pairs.shape[0]):
+            self.append(pairs[i, 0], pairs[i, 1])
+
+    def pairs(self):
+        """The edges that `peel` left."""
+        cdef int64_t edge, size = 0
+        pairs = np.empty((self.edges, 2), np.uint32)
+        cdef uint32_t[:, ::1] out = pairs
+        for edge in range(self.edges):
+            out[size, 0], out[size, 1] = self.lower[edge], self.higher[edge]
+            size += self.state[edge] == PRESENT
+        return pairs[:size]
+
+    cdef inline Run up(self, uint32_t v) noexcept nogil:
+        cdef uint32_t first = self.up_start[v]
+        return Run(self.higher + first, NULL, first, self.up_start[v + 1] - first)
+
+    cdef inline Run down(self, uint32_t v) noexcept nogil:
+        cdef uint32_t first = self.down_start[v], size = self.down_start[v + 1] - first
+        return Run(self.down_vertices + first, self.down_edges + first, 0, size)
+
+    cdef int index(self) except -1 nogil:
+        cdef int64_t v, edge, at
+        for edge in range(self.edges):
+            self.up_start[self.lower[edge] + 1] += 1
+            self.down_start[self.higher[edge] + 2] += 1
+            breathe(&self.work, 1)
+        for v in range(self.vertices + 1):
+            self.up_start[v + 1] += self.up_start[v]
+            self.down_start[v + 1] += self.down_start[v]
+        for edge in range(self.edges):
+            at = self.down_start[self.higher[edge] + 1]
+            self.down_vertices[at], self.down_edges[at] = self.lower[edge], edge
+            self.down_start[self.higher[edge] + 1] += 1
+            breathe(&self.work, 1)
+        return 0
+
+    cdef inline int64_t close_triangles(self, Run a, Run b, bint adding) except -1 nogil:
+        """For each vertex in both runs, add or withdraw the support of the two edges to it."""
+        cdef int64_t i, j = 0, found = 0
+        cdef uint32_t first, second
+        if a.size > b.size:
+            a, b = b, a
+        for i in range(a.size):
+            first = edge_at(&a, i)
+            if self.state[first] >= GONE:
+                continue
+            j = seek(&b, j, a.vertices[i])
+            if j == b.size:
+                break
+            second = edge_at(&b, j)
+            if b.vertices[j] == a.vertices[i] and self.state[second] < GONE:
+                found += 1
+                self.adjust(first, adding)
+                self.adjust(second, adding)
+        breathe(&self.work, a.size + 1)
+        return found
+
+    cdef inline void adjust(self, uint32_t edge, bint adding) noexcept nogil:
+        self.support[edge] += 1 if adding else -1
+        if not adding and self.support[edge] < self.triangles:
+            self.enqueue(edge)
+
+    cdef inline void enqueue(self, uint32_t edge) noexcept nogil:
+        if self.state[edge] == PRESENT:
+            self.state[edge], self.order[self.queued] = QUEUED, edge
+            self.queued += 1
+
+    cdef int remove_queued(self, int64_t head) except -1 nogil:
+        """The paper's RemoveEdge, for every queued edge from `head` on."""
+        cdef uint32_t edge, u, v
+        cdef int64_t left
+        while head < self.queued:
+            edge = self.order[head]
+            head += 1
+            self.state[edge], u, v = GONE, self.higher[edge], self.lower[edge]
+            left = self.support[edge]
+            if left > 0:
+                left -= self.close_triangles(self.up(u), self.up(v), False)
+            if left > 0:
+                left -= self.close_triangles(self.down(u), self.up(v), False)
+            if left > 0:
+                self.close_triangles(self.down(u), self.down(v), False)
+        return 0
+
+    def peel(self):
+        """Reduce the edges to their γ-truss."""
+        cdef int64_t edge
+        cdef Run before
+        with nogil:
+            self.index()
+            for edge in range(self.edges):
+                before = self.up(self.lower[edge])
+                before.size = edge - before.first
+                self.support[edge] += self.close_triangles(before, self.up(self.higher[edge]), True)
+            for edge in range(self.edges):
+                if self.support[edge] < self.triangles:
+                    self.enqueue(edge)
+            self.remove_queued(0)
+        self.queued = 0
+
+    def count_icc(self, int64_t first):
+        """Remove each keynode from rank `first` on, with the edges that follow it."""
+        cdef int64_t v, edge, head
+        with nogil:
+            for v in range(self.vertices - 1, first - 1, -1):
+                head = self.queued
+                for edge in range(self.up_start[v], self.up_start[v + 1]):
+                    self.enqueue(edge)
+                if self.queued > head:
+                    self.remove_queued(head)
+                    self.state[self.order[head]] = STARTS_GROUP
+        self.find_key()
+
+    cdef void find_key(self) noexcept:
+        self.key_at = self.queued - 1
+        while self.key_at >= 0 and self.state[self.order[self.key_at]] != STARTS_GROUP:
+            self.key_at -= 1
+
+    cdef int64_t next_key(self) noexcept:
+        return <int64_t>self.lower[self.order[self.key_at]] if self.key_at >= 0 else -1
+
+    cdef int link_next(self, Forest forest) except -1:
+        cdef int64_t at
+        cdef uint32_t vertex
+        assert forest.vertices >= self.vertices
+        forest.add(self.next_key())
+        for at in range(self.key_at, self.queued):
+            for vertex in (self.lower[self.order[at]], self.higher[self.order[at]]):
+                if forest.kind[vertex] == ABSENT:
+                    forest.add(vertex)
+                else:
+                    forest.join(vertex)
+            breathe(&self.work, 8)
+        forest.nodes[forest.root].edges += self.queued - self.key_at
+        self.queued = self.key_at
+        self.find_key()
+        return 0

@@ -1,0 +1,64 @@
+"""The one thing that the search asks of an order: the next vertices, each with its edges to earlier
+ones. A vertex's *position* is its place in the order; in the store's own order, that is its rank.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extsearch.store._rows import Rows
+from extsearch.store.reader import Reader
+
+
+class Order(ABC):
+    reader: Reader
+
+    @abstractmethod
+    def reach(self, vertices: int) -> int:
+        """That many vertices, or all that the order has if they are fewer."""
+
+    @abstractmethod
+    def windows(self, start: int, stop: int) -> Iterator[tuple[int, NDArray[np.uint64]]]:
+        """Runs of vertices, each as its first position and the offsets of its rows."""
+
+    @abstractmethod
+    def decode(self, first: int, offsets: NDArray[np.uint64], rows: Rows) -> Iterator[None]:
+        """Append a window's edges to `rows`, pausing after each `edge_chunk` of them."""
+
+    @abstractmethod
+    def weights(self, start: int) -> Iterator[tuple[int, NDArray[np.float64]]]:
+        """Runs of weights to the end, each with its first position."""
+
+    @abstractmethod
+    def weights_at(self, positions: NDArray[np.uint32]) -> NDArray[np.float64]:
+        """Of ascending positions."""
+
+    @abstractmethod
+    def ranks(self, positions: NDArray[np.uint32]) -> NDArray[np.uint32]:
+        """Where these vertices are in the store."""
+
+    @property
+    @abstractmethod
+    def longest_row(self) -> int:
+        """No vertex has more edges to earlier ones."""
+
+    @property
+    def edge_chunk(self) -> int:
+        return self.reader.arrays["neighbors"].chunk
+
+    def rows(self, start: int, stop: int) -> Iterator[Rows]:
+        """The edges of the vertices from `start` to `stop`. Each block overwrites the last."""
+        rows = Rows(3 * self.edge_chunk)
+        for first, offsets in self.windows(start, stop):
+            for _ in self.decode(first, offsets, rows):
+                yield rows
+                rows.clear()
+
+    def edges_within(self, vertices: int) -> int:
+        """Of a prefix that is not empty."""
+        return int(next(self.windows(vertices - 1, vertices))[1][-1])
+
+    def weight(self, position: int) -> float:
+        return float(next(self.weights(position))[1][0])

@@ -1,0 +1,38 @@
+"""The store's own order, in which every prefix lies ready at the start of each array."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extsearch.search.orders import Order
+from extsearch.store import edges
+from extsearch.store._rows import Rows
+from extsearch.store.reader import Reader
+
+
+class Stored(Order):
+    def __init__(self, reader: Reader) -> None:
+        self.reader = reader
+
+    def reach(self, vertices: int) -> int:
+        return min(vertices, self.reader.metadata.vertices)
+
+    def windows(self, start: int, stop: int) -> Iterator[tuple[int, NDArray[np.uint64]]]:
+        return edges.windows(self.reader, start, self.reach(stop))
+
+    def decode(self, first: int, offsets: NDArray[np.uint64], rows: Rows) -> Iterator[None]:
+        return edges.decode(self.reader, first, offsets, rows)
+
+    def weights(self, start: int) -> Iterator[tuple[int, NDArray[np.float64]]]:
+        return self.reader.chunks("weights", start)
+
+    def weights_at(self, positions: NDArray[np.uint32]) -> NDArray[np.float64]:
+        return self.reader.take("weights", positions)
+
+    def ranks(self, positions: NDArray[np.uint32]) -> NDArray[np.uint32]:
+        return positions
+
+    @property
+    def longest_row(self) -> int:
+        return self.reader.metadata.max_higher_degree

@@ -1,0 +1,189 @@
+"""Real processes and real signals: the target is always one whole store, and nothing is left."""
+
+import linecache
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import extsearch
+from extsearch.store import publish
+from extsearch_converters.stages import pipeline
+from tests.helpers import CLIQUE, COMMAND, cli, files_in, skewed_edges, write_edges
+
+
+class Scene:
+    """An old store at the target, and what a conversion should put there."""
+
+    def __init__(self, folder):
+        self.edges = write_edges(folder / "edges.txt", skewed_edges(4000, 500))
+        self.home, self.tmp, self.pristine = folder / "home", folder / "tmp", folder / "old"
+        self.target = self.home / "store"
+        self.tmp.mkdir()
+        extsearch.convert(CLIQUE, self.pristine)
+        extsearch.convert(self.edges, folder / "new")
+        self.old, self.new = files_in(self.pristine), files_in(folder / "new")
+
+    def interrupt(self, name, change, *flags):
+        shutil.rmtree(self.home, ignore_errors=True)
+        shutil.copytree(self.pristine, self.target)
+        command = [sys.executable, "-m", "tests.interrupted", name, str(change), "convert"]
+        return subprocess.run(
+            [*command, self.edges, self.target, "--force", *flags],
+            capture_output=True,
+            text=True,
+            cwd=Path(__file__).parents[2],
+        )
+
+    def changes(self, *flags):
+        return int(self.interrupt("SIGKILL", 0, *flags).stdout)
+
+    def assert_tidy(self):
+        assert os.listdir(self.home) == ["store"] and os.listdir(self.tmp) == []
+
+
+@pytest.fixture
+def scene(tmp_path):
+    return Scene(tmp_path)
+
+
+def test_sigkill_at_every_stage_then_resume(scene, caplog):
+    caplog.set_level("INFO", "extsearch")
+    outcomes = set()
+    for change in range(1, scene.changes("--tmp", scene.tmp), 3):
+        assert scene.interrupt("SIGKILL", change, "--tmp", scene.tmp).returncode == -signal.SIGKILL
+        assert files_in(scene.target) in (scene.old, scene.new)
+        outcomes.add(files_in(scene.target) == scene.new)
+        extsearch.convert(scene.edges, scene.target, force=True, tmp=scene.tmp)
+        assert files_in(scene.target) == scene.new
+        scene.assert_tidy()
+    assert outcomes == {False, True}
+    for stage in ("number", "split", "sort", "rank"):
+        assert f"after its {stage} stage" in caplog.text
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_polite_signal_leaves_nothing(scene, name):
+    last = scene.changes()
+    for change in [*range(1, last, 23), last - 12, last - 1]:
+        done = scene.interrupt(name, change)
+        assert done.returncode == 128 + signal.Signals[name]
+        assert done.stderr.endswith(f"stopped by {name}\n") and "Traceback" not in done.stderr
+        assert files_in(scene.target) in (scene.old, scene.new)
+        scene.assert_tidy()
+
+
+def test_a_resumed_conversion_does_not_read_its_input_again(scene, monkeypatch):
+    scene.interrupt("SIGKILL", 40)
+    monkeypatch.setattr(pipeline, "ingest", None)
+    extsearch.convert(scene.edges, scene.target, force=True, memory="1G", threads=1)
+    assert files_in(scene.target) == scene.new
+
+
+@pytest.mark.parametrize(
+    "change", ["input", "weights", "flipped scratch", "lost scratch", "no tmp"]
+)
+def test_stale_or_damaged_scratch_is_not_resumed(scene, tmp_path, change):
+    scene.interrupt("SIGKILL", 40, "--tmp", scene.tmp)
+    options, ids = {"tmp": scene.tmp}, next(scene.tmp.glob("*/ids"))
+    if change == "input":
+        stat = scene.edges.stat()
+        scene.edges.write_text(scene.edges.read_text().replace("7", "8"))
+        os.utime(scene.edges, ns=(stat.st_atime_ns, stat.st_mtime_ns))
+    elif change == "flipped scratch":
+        ids.write_bytes(b"\x55\x55" + ids.read_bytes()[2:])
+    elif change == "lost scratch":
+        ids.unlink()
+    else:
+        options = {**options, "weights": "degree"} if change == "weights" else {}
+    for target in (scene.target, tmp_path / "fresh"):
+        extsearch.convert(scene.edges, target, force=True, **options)
+    assert files_in(scene.target) == files_in(tmp_path / "fresh")
+    scene.assert_tidy()
+
+
+def test_without_an_atomic_swap_the_next_run_restores_the_old_store(scene, monkeypatch):
+    build = scene.home / ".store.extsearch-build"
+    shutil.copytree(scene.pristine, build / "replaced")
+    (build / "store").mkdir()
+    with pytest.raises(extsearch.StoreError, match="--force"):
+        extsearch.convert(scene.edges, scene.target)
+    assert files_in(scene.target) == scene.old
+    monkeypatch.setattr(publish, "_swap", lambda *_: False)
+    extsearch.convert(scene.edges, scene.target, force=True)
+    assert files_in(scene.target) == scene.new
+    scene.assert_tidy()
+
+
+@pytest.mark.parametrize("largest_file", [100, 5000, 20_000])
+def test_a_full_disk_keeps_the_old_store(scene, largest_file):
+    shutil.copytree(scene.pristine, scene.target)
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (largest_file, largest_file))
+
+    done = cli("convert", scene.edges, scene.target, "--force", status=1, preexec_fn=limit)
+    assert "free space" in done.stderr
+    assert files_in(scene.target) == scene.old
+    scene.assert_tidy()
+
+
+def test_two_conversions_do_not_mix_and_a_stalled_pipe_can_be_stopped(scene):
+    command = [*COMMAND, "convert", "-", scene.target]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as first:
+        while first.poll() is None and not list(scene.home.glob(".*/scratch")):
+            time.sleep(0.01)
+        assert "another conversion" in cli("convert", scene.edges, scene.target, status=1).stderr
+        first.terminate()
+        assert first.wait(60) == 128 + signal.SIGTERM
+    assert not scene.target.exists()
+
+
+def test_a_signal_reaches_a_running_kernel(tmp_path):
+    class Interrupted(Exception):
+        pass
+
+    def interrupt(_number, frame):
+        if "truss.peel()" in linecache.getline(frame.f_code.co_filename, frame.f_lineno or 0):
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+            raise Interrupted
+
+    edges = [(u, v) for u in range(600) for v in range(u)]
+    store = extsearch.convert(edges, tmp_path / "store")
+    signal.signal(signal.SIGVTALRM, interrupt)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.005, 0.005)
+    with pytest.raises(Interrupted) as stopped:
+        list(store.search(3, cohesion="truss"))
+    assert any(str(entry.path).endswith((".pyx", ".pxd")) for entry in stopped.traceback)
+
+
+def test_force_replaces_only_a_store(scene, tmp_path):
+    (tmp_path / "photos").mkdir()
+    (tmp_path / "photos/zarr.json").write_text('{"zarr_format": 3, "node_type": "group"}')
+    inside = shutil.copy(scene.edges, scene.pristine)
+    before = files_in(tmp_path)
+    for source, target, words in (
+        (scene.edges, tmp_path / "photos", "not an extsearch store"),
+        (CLIQUE, scene.edges, "not an extsearch store"),
+        (inside, scene.pristine, "in use"),
+        (tmp_path / "new", tmp_path / "new", "in use"),
+        (scene.edges, scene.pristine, "edges.txt is not part of the store"),
+    ):
+        with pytest.raises(extsearch.StoreError, match=words):
+            extsearch.convert(source, target, force=True)
+    assert files_in(tmp_path) == before
+
+
+def test_a_search_of_a_store_that_gets_replaced_fails_clearly(social, tmp_path):
+    shutil.copytree(social, tmp_path / "store")
+    search = extsearch.open(tmp_path / "store").search(3, None)
+    next(search)
+    extsearch.convert(social.parent / "edges.txt", tmp_path / "store", weights="degree", force=True)
+    with pytest.raises(extsearch.StoreError, match="was replaced"):
+        list(search)
