@@ -23,6 +23,7 @@ from bench import generate
 
 MIB = 2**20
 DOCS = Path(__file__).parent.parent / "docs"
+RELEASE = "3ac2862"
 EXTSEARCH = (sys.executable, "-m", "extsearch")
 
 # A process inherits its parent's peak, so a bare interpreter stands between us and the command.
@@ -66,6 +67,17 @@ def run(
         seconds, peak = map(float, figures.read().split())
     peak /= MIB if sys.platform == "darwin" else 1024
     return Run(seconds, peak, done.stdout or "", done.stderr, done.returncode)
+
+
+def release() -> tuple[Path | str, ...]:
+    """The command of the first release, installed from git into an environment of its own."""
+    folder = DOCS.parent / "build" / f"release-{RELEASE}"
+    python = folder / "bin/python"
+    if not (folder / "bin/extsearch").exists():
+        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+        source = f"extsearch[parquet] @ git+{DOCS.parent.as_uri()}@{RELEASE}"
+        subprocess.run([python, "-m", "pip", "install", "--quiet", source], check=True)
+    return python, "-P", "-m", "extsearch"
 
 
 def median(runs: Sequence[Run]) -> Run:

@@ -14,7 +14,7 @@ from extsearch.base.resources import PathLike
 DELIMITER_NAMES = {"tab": "\t", "comma": ",", "semicolon": ";", "pipe": "|", "space": " "}
 DELIMITED_FORMATS = {"csv": ",", "tsv": "\t"}
 _INPUTS = ("source", "weights", "names")
-_WITHOUT_EFFECT = ("store", "memory", "tmp", "threads", "force")
+_WITHOUT_EFFECT = ("store", "memory", "tmp", "threads", "force", "stats")
 
 
 @dataclass
@@ -35,6 +35,7 @@ class Options:
     tmp: PathLike | None = None
     threads: int | None = None
     force: bool = False
+    stats: PathLike | None = None
 
     def __post_init__(self) -> None:
         if self.format in DELIMITED_FORMATS:

@@ -17,6 +17,7 @@ from extsearch_converters.job import Job
 from extsearch_converters.reading import Reading, Source
 from extsearch_converters.stages.arrays import Arrays
 from extsearch_converters.stages.attributes import assign_names, assign_weights
+from extsearch_converters.stages.audit import Audit
 from extsearch_converters.stages.ids import DistinctCounter, in_id_order
 from extsearch_converters.stages.vertices import Full, VertexSet
 
@@ -130,9 +131,10 @@ class _Intake:
     def read(self, spool: _Spool) -> None:
         def record(numbers: NDArray[np.uint32]) -> None:
             self.vertices.mention(numbers)
+            audit.see(numbers)
             spool.append(numbers)
 
-        reading = self._reading
+        reading, audit = self._reading, Audit(self.vertices, self._reading)
         reading.resources.progress.stage("reading edges", self._size)
         with behind(record, reading.resources.threads) as record_edges:
             self._number_blocks(record_edges)
@@ -141,6 +143,7 @@ class _Intake:
             raise InputError(f"{inputs}: no edges found; expected two vertex ids on each line")
         if example := self.vertices.merge_spellings():
             reading.note(f"ids spelled like {quoted(example)} were read as integers", guess=True)
+        audit.finish()
 
     def _number_blocks(self, record_edges: Callable[[NDArray[np.uint32]], None]) -> None:
         vertices, declared, count = self.vertices, allocate(0, np.uint32), 0

@@ -15,6 +15,7 @@ from extsearch.store.writer import write_store
 from extsearch_converters.job import Job, source_of
 from extsearch_converters.options import Options
 from extsearch_converters.reading import Source
+from extsearch_converters.stages.audit import audit_repeats
 from extsearch_converters.stages.pipeline import rank_graph
 
 
@@ -49,7 +50,9 @@ def _convert(options: Options) -> Store:
                 _build(job, resources, workspace)
     except (OSError, EOFError) as error:
         raise scratch_failure(error, os.fspath(options.tmp or options.store)) from error
-    return open(options.store)
+    store = open(options.store)
+    audit_repeats(store.edges + store.info()["repeats_dropped"], store.edges, resources.progress)
+    return store
 
 
 convert = function_of(Options, _convert)

@@ -60,6 +60,10 @@ _FLAGS = {
         int | None, Option(metavar="N", help="Worker threads.  [default: one for each core]")
     ),
     "force": Flag(bool, Option("--force", help="Replace STORE, if it is a store."), False),
+    "stats": Flag(
+        Path | None,
+        Option(metavar="FILE", help="Write each stage's time and disk traffic here, as JSON."),
+    ),
 }
 
 
