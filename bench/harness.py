@@ -75,8 +75,8 @@ def release() -> tuple[Path | str, ...]:
     python = folder / "bin/python"
     if not (folder / "bin/extsearch").exists():
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-        source = f"extsearch[parquet] @ git+{DOCS.parent.as_uri()}@{RELEASE}"
-        subprocess.run([python, "-m", "pip", "install", "--quiet", source], check=True)
+        source = f"git+{DOCS.parent.as_uri()}@{RELEASE}"
+        subprocess.run([python, "-m", "pip", "install", "--quiet", source, "pyarrow"], check=True)
     return python, "-P", "-m", "extsearch"
 
 
