@@ -112,8 +112,9 @@ def test_without_an_atomic_swap_the_next_run_restores_the_old_store(scene, monke
     build = scene.home / ".store.extsearch-build"
     shutil.copytree(scene.pristine, build / "replaced")
     (build / "store").mkdir()
-    with pytest.raises(extsearch.StoreError, match="--force"):
+    with pytest.raises(extsearch.StoreError) as refusal:
         extsearch.convert(scene.edges, scene.target)
+    assert "--force" in refusal.value.args[0]
     assert files_in(scene.target) == scene.old
     monkeypatch.setattr(publish, "_swap", lambda *_: False)
     extsearch.convert(scene.edges, scene.target, force=True)

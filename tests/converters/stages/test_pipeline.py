@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import re
 
 import numpy as np
 import pytest
@@ -146,8 +147,9 @@ def test_a_small_budget_is_refused_with_one_that_will_do(tmp_path, prefix, memor
     source = write_edges(
         tmp_path / "e", ((f"{prefix}{v}", f"{prefix}{-v}") for v in range(200_000))
     )
-    with pytest.raises(extsearch.BudgetError, match=r"use --memory \d+M$") as refusal:
+    with pytest.raises(extsearch.BudgetError) as refusal:
         extsearch.convert(source, tmp_path / "store", memory=memory)
+    assert re.search(r"use --memory \d+M$", refusal.value.args[0])
     assert list(tmp_path.iterdir()) == [source]
     assert (
         extsearch.convert(source, tmp_path / "store", memory=refusal.value.needed).edges == 199_999
