@@ -15,6 +15,7 @@ import scipy.sparse
 import extsearch
 from tests import definition
 from tests.helpers import CLIQUE, as_lines, graph_in, graph_of, random_graph
+from tests.refusals import refused
 
 EDGES = [(0, 1), (1, 2), (2, 0), (2, 3), (3, 2)]
 COLUMNS = {"w": [0.5] * 5, "target": [v for _, v in EDGES], "source": [u for u, _ in EDGES]}
@@ -105,7 +106,7 @@ def test_weights(tmp_path, library, weights):
     ],
 )
 def test_bad_objects(tmp_path, source, options, words):
-    with pytest.raises(extsearch.ExtsearchError, match=words):
+    with refused(words, extsearch.ExtsearchError):
         extsearch.convert(source, tmp_path / "store", **options)
 
 

@@ -12,6 +12,7 @@ import extsearch
 from extsearch.store import writer
 from extsearch_converters.sources import text
 from tests.helpers import as_lines, cli, convert_bytes, files_in, random_graph
+from tests.refusals import refused
 
 
 def flip(content):
@@ -136,7 +137,7 @@ BOMB = '<?xml version="1.0"?>\n<!DOCTYPE g [<!ENTITY a "aa"><!ENTITY b "&a;&a;">
 )
 def test_input_past_a_limit_is_refused_before_it_is_all_read(tmp_path, start, endless, words):
     gigabytes = gzip.compress(endless.encode() * 2**21) * 2000 if endless else b""
-    with pytest.raises(extsearch.InputError, match=words):
+    with refused(words):
         convert_bytes(tmp_path, gzip.compress(start.encode()) + gigabytes)
 
 

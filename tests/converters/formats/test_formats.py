@@ -14,6 +14,7 @@ from extsearch_converters.sources import text
 from tests.converters.formats import bv
 from tests.converters.sources.test_packing import tarred
 from tests.helpers import CLIQUE, cli, convert_bytes, files_in, graph_in, graph_of, skewed_edges
+from tests.refusals import refused
 
 # 1 - 2 - 3 - 1, 3 - 4, and 5 alone
 EDGES = [(1, 2), (2, 3), (1, 3), (3, 4)]
@@ -79,7 +80,7 @@ def test_formats_are_detected_by_content(tmp_path, monkeypatch, name, block):
     ],
 )
 def test_bad_files(tmp_path, name, content, words):
-    with pytest.raises(extsearch.InputError, match=f"{name}.*{words}"):
+    with refused(f"{name}.*{words}"):
         convert_bytes(tmp_path, content, name)
 
 
@@ -143,7 +144,7 @@ def test_parquet_with_many_row_groups_from_a_pipe(tmp_path):
 
 def test_a_null_in_parquet_is_an_error(tmp_path):
     pyarrow.parquet.write_table(pyarrow.table({"a": [1, 2], "b": [2, None]}), tmp_path / "p")
-    with pytest.raises(extsearch.InputError, match="row 2: an id is missing"):
+    with refused("row 2: an id is missing"):
         extsearch.convert(tmp_path / "p", tmp_path / "store")
 
 
@@ -168,14 +169,14 @@ def test_webgraph(tmp_path, monkeypatch, seed):
     (tmp_path / "g.properties").write_text(properties)
     edges = [(node, target) for node, targets in enumerate(lists) for target in targets]
     assert graph_in(convert_bytes(tmp_path, content, "g.graph")) == graph_of(edges, len(lists))
-    with pytest.raises(extsearch.InputError, match="truncated"):
+    with refused("truncated"):
         convert_bytes(tmp_path, content[:-9], "g.graph")
 
 
 def test_webgraph_needs_properties_that_it_supports(tmp_path):
     content, properties = bv.encode(successor_lists(0))
-    with pytest.raises(extsearch.InputError, match=r"needs its \.properties"):
+    with refused(r"needs its \.properties"):
         convert_bytes(tmp_path, content, "g.graph")
     (tmp_path / "g.properties").write_text(properties + "compressionflags=RESIDUALS_GOLOMB\n")
-    with pytest.raises(extsearch.InputError, match="RESIDUALS_GOLOMB"):
+    with refused("RESIDUALS_GOLOMB"):
         convert_bytes(tmp_path, content, "g.graph")

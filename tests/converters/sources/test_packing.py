@@ -13,6 +13,7 @@ import extsearch
 from extsearch_converters.sources.stream import zstd
 from tests.converters.tables.test_delimited import PLAIN, rows
 from tests.helpers import CLIQUE, convert_bytes, graph_in, graph_of, skewed_edges
+from tests.refusals import refused
 
 
 def zipped(files):
@@ -46,7 +47,7 @@ def test_packing_is_detected_by_content_and_truncation_is_an_error(tmp_path, pac
     assert graph_in(convert_bytes(tmp_path, PACKERS[packer](PLAIN))) == graph_of(CLIQUE)
     whole = PACKERS[packer](rows("{u} {v}\n", skewed_edges(20_000, 5000)).encode())
     for size in (len(whole) // 2, 1536 if packer == "tar" else len(whole) - 3):
-        with pytest.raises(extsearch.InputError, match="truncated"):
+        with refused("truncated"):
             convert_bytes(tmp_path, whole[:size])
 
 
@@ -54,12 +55,12 @@ def test_packing_is_detected_by_content_and_truncation_is_an_error(tmp_path, pac
 def test_every_frame_is_read_or_refused(tmp_path, codec):
     first, second = CODECS[codec](PLAIN[:10]), CODECS[codec](PLAIN[10:])
     assert graph_in(convert_bytes(tmp_path, first + second)) == graph_of(CLIQUE)
-    with pytest.raises(extsearch.InputError, match="damaged"):
+    with refused("damaged"):
         convert_bytes(tmp_path, first + b"??" + second[2:])
 
 
 def test_an_archive_of_two_graphs_is_refused(tmp_path):
-    with pytest.raises(extsearch.InputError, match=r"cats\.txt, dogs\.txt"):
+    with refused(r"cats\.txt, dogs\.txt"):
         convert_bytes(tmp_path, zipped({"cats.txt": PLAIN, "dogs.txt": PLAIN}))
 
 

@@ -11,6 +11,7 @@ import pytest
 import extsearch
 from extsearch_converters.sources import text
 from tests.helpers import CLIQUE, convert_bytes, graph_in, graph_of, write_edges
+from tests.refusals import refused
 
 NAMES = {1: "Ana Ruiz", 2: "Bo Li", 3: "José Núñez", 4: "Zoë Marx"}
 PEOPLE = [(NAMES[u], NAMES[v]) for u, v in CLIQUE]
@@ -107,17 +108,17 @@ def test_options_and_ambiguities(tmp_path, content, options, edges):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("a b\nc d\n", "an edge; use --header"),
-        ("a b\n1 2\n", "a header; use --no-header"),
-        ("0,1\n1,2\n", "an edge; use --header"),
+        ("a b\nc d\n", "for an edge"),
+        ("a b\n1 2\n", "for a header"),
+        ("0,1\n1,2\n", "for an edge"),
         ("1 2\n3.0 4\n", "'3.0' were read as integers"),
         ("1,2\n3,4\nTotal,2\n", "'Total' is not a plain 64-bit integer"),
         ("a b\n#tag c\n", "skipped 1 comment"),
         ("#tag c\na b\n", "line 1: took '#tag c' for a comment"),
         (b"Jos\xe9 Bo\n", "Windows-1252"),
-        ("payer,payee,day\nann,bo,2024-01-05\n", "a header; use --no-header"),
+        ("payer,payee,day\nann,bo,2024-01-05\n", "for a header"),
         ("Ana Ruiz Bo Li\n", "columns 1 and 2 of 4"),
-        ("user,item,stars\n1,2,3\n", "--columns"),
+        ("user,item,stars\n1,2,3\n", "columns 1 and 2 of 3"),
     ],
 )
 def test_guesses_are_announced(tmp_path, caplog, content, words):
@@ -155,7 +156,7 @@ def test_guesses_are_announced(tmp_path, caplog, content, words):
     ids=lambda value: repr(value)[:30],
 )
 def test_refusals_name_the_file_and_leave_nothing(tmp_path, content, words):
-    with pytest.raises(extsearch.InputError, match=f"graph.txt.*{words}"):
+    with refused(f"graph.txt.*{words}"):
         convert_bytes(tmp_path, content)
     assert [entry.name for entry in tmp_path.iterdir()] == ["graph.txt"]
 
@@ -205,7 +206,7 @@ def test_weight_files(tmp_path, content, options):
     ],
 )
 def test_bad_weight_files(tmp_path, content, words):
-    with pytest.raises(extsearch.InputError, match=f"table.csv.*{words}"):
+    with refused(f"table.csv.*{words}"):
         with_table(tmp_path, content)
 
 
