@@ -62,9 +62,12 @@ class Options:
 
 def _delimiter(given: str) -> str:
     delimiter = {**DELIMITER_NAMES, "\\t": "\t", "whitespace": " "}.get(given.lower(), given)
-    if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0':
+    single = delimiter[0] if delimiter.strip() == delimiter[0] * 2 == delimiter else delimiter
+    if len(single) != 1 or not single.isascii() or single in '"\r\n\0':
         names = ", ".join(DELIMITER_NAMES)
-        raise UsageError(f"--delimiter takes one ASCII character, or one of: {names}")
+        raise UsageError(
+            f"--delimiter takes one ASCII character, a doubled one, or one of: {names}"
+        )
     return delimiter
 
 

@@ -18,6 +18,7 @@ from extsearch_converters.formats.parquet import ParquetTable
 from extsearch_converters.reading import Reading
 from extsearch_converters.sources.files import Files
 from extsearch_converters.sources.inputs import Input, open_inputs
+from extsearch_converters.sources.text import Text
 from extsearch_converters.tables import columns as names
 from extsearch_converters.tables.arrow import arrow_ids, arrow_texts
 from extsearch_converters.tables.layout import Layout
@@ -46,6 +47,7 @@ class Entries(Generic[Values]):
     ids: Ids
     values: Values
     where: Callable[[int], str]  # an entry's place, for messages
+    bare_ids: bool = False  # the file lists ids and nothing else
 
 
 class _VertexTable(Files):
@@ -94,6 +96,9 @@ class _VertexTable(Files):
         rows, start = sample.rows, sample.familiar_header() or 0
         if not rows:
             return
+        if not self.labels and all(len(row) == 1 for row in rows):
+            yield from _bare_ids(text, sample, reading)
+            return
         while start < len(rows) - 1 and _is_title(rows[start], rows[start + 1 :]):
             start += 1
         headed = self._is_header(rows[start], rows[start + 1 :])
@@ -112,12 +117,26 @@ class _VertexTable(Files):
         reading.note(f"read {text.name}: ids in column {ids}, and {kind} in column {values}")
         most = widest(sample, header or rows[start].fields, body)
         expected = "an id and a name" if self.labels else "an id and a weight"
-        layout = Layout(sample.delimiter, columns, most, labels=self.labels, expected=expected)
+        layout = Layout(
+            sample.delimiter, columns, most, labels=self.labels, expected=expected, optional=True
+        )
         table = Table(text, layout, reading)
         for block in table.read(as_text=True):
             assert isinstance(block.values, Texts)
             where = partial(_line, text.name, table, block)
             yield Entries(simplest(block.values[0::2]), block.values[1::2], where), sample.delimiter
+
+
+def _bare_ids(text: Text, sample: Sample, reading: Reading) -> Iterator[tuple[Entries[Texts], str]]:
+    first, body = sample.rows[0], sample.rows[1:]
+    numbers = not is_number(first[0]) and mostly((is_integer(row[0]) for row in body), 1)
+    if numbers or names.named(first.fields, names.ID_NAMES + names.LABEL_NAMES) is not None:
+        sample.skip_through(first)
+    table = Table(text, Layout(sample.delimiter, (0, 0), 1, expected="an id"), reading)
+    for block in table.read(as_text=True):
+        assert isinstance(block.values, Texts)
+        ids, where = block.values[::2], partial(_line, text.name, table, block)
+        yield Entries(simplest(ids), Texts(ids.data, ids.starts, ids.starts), where, True), ""
 
 
 def _has_id_column(fields: list[str]) -> bool:
@@ -161,13 +180,15 @@ class WeightFile(_VertexTable):
             _texts.parse_decimals(texts.data, texts.starts, texts.ends, values, spellings)
             if delimiter == ";":  # the export of a locale with decimal commas
                 spellings[spellings == Spelling.COMMA_OR_THOUSANDS] = Spelling.COMMA
-            for spelling in np.flatnonzero(np.bincount(spellings)).tolist():
-                at = int((spellings == spelling).argmax())
+            filled = texts.lengths() > 0
+            values[~filled] = np.nan
+            for spelling in np.flatnonzero(np.bincount(spellings[filled])).tolist():
+                at = int(((spellings == spelling) & filled).argmax())
                 first.setdefault(spelling, f"{entries.where(at)}: {quoted(texts.at(at))}")
             if Spelling.NOT_A_NUMBER in first:
                 complaint = "is not a finite number; mend or delete it, or see --weight-column"
                 raise InputError(f"{first[Spelling.NOT_A_NUMBER]} {complaint}")
-            yield Entries(entries.ids, values, entries.where)
+            yield Entries(entries.ids, values, entries.where, entries.bare_ids)
         point = first.get(Spelling.POINT) or first.get(Spelling.POINT_OR_THOUSANDS)
         comma = first.get(Spelling.COMMA) or first.get(Spelling.COMMA_OR_THOUSANDS)
         if comma and (point or Spelling.COMMA not in first):

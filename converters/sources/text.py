@@ -12,41 +12,25 @@ from extsearch.base.budget import MIB
 from extsearch.base.errors import InputError, at_line
 from extsearch_converters.limits import MAX_LINE_BYTES
 from extsearch_converters.reading import Reading
+from extsearch_converters.sources import encodings
 from extsearch_converters.sources.stream import Stream
 
 BLOCK_BYTES = 2**19
 LONG_LINE = f"longer than the limit of {MAX_LINE_BYTES:,} bytes; expected one record on each line"
 UNDECODABLE = "holds bytes that are not text in this encoding; name the right one with --encoding"
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+# What a spreadsheet leaves of a failed formula, in its commonest languages. It is no comment.
+FORMULA_ERROR = re.compile(
+    r"#(?:(?:DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC|ERROR|WERT|BEZUG|ZAHL|VALEUR|ЗНАЧ|ССЫЛКА|ДЕЛ/0"
+    r"|¡DIV/0|¡REF|¡VALOR)!|(?:NAME|NOM|ИМЯ|¿NOMBRE)\?|N/A|N/D|Н/Д)(?![^\s,;|\"])".encode()
 )
+_KEPT_COMMENTS = 100
+
 _LINE_END = re.compile(rb"\r\n?|\n")
 _MULTIBYTE = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xf4][\x80-\xbf]{2}")
 _CUT_CHARACTER = re.compile(rb"[\xc2-\xf4][\x80-\xbf]{0,2}\Z")
 _AS_NUL = "extsearch-nul"
 codecs.register_error(_AS_NUL, lambda error: ("\0", getattr(error, "end", 0)))
-
-
-def _marked_encoding(head: bytes) -> str | None:
-    return next((encoding for mark, encoding in _MARKS if head.startswith(mark)), None)
-
-
-def _evident_encoding(head: bytes) -> str | None:
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 8 and min(even, odd) <= max(even, odd) / 8:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    if declared := re.match(rb"<\?xml[^>]*encoding=[\"']([\w-]+)", head):
-        try:
-            encoding = declared[1].decode()
-            return encoding if "<?xml".encode(encoding) == b"<?xml" else None
-        except (LookupError, ValueError):
-            return None
-    return None
 
 
 class Text:
@@ -55,8 +39,9 @@ class Text:
         self._block_bytes = BLOCK_BYTES * (2 if reading.resources.budget.room > 128 * MIB else 1)
         self.line = 1  # the number of the next line
         self._buffer, self._at, self._undecoded = b"", 0, b""
+        self._comments: list[tuple[int, str]] = []
         head = stream.peek(1024)
-        encoding = _marked_encoding(head) or reading.options.encoding or _evident_encoding(head)
+        encoding = encodings.marked(head) or reading.options.encoding or encodings.evident(head)
         self._guessing = encoding is None
         self._decoder: codecs.IncrementalDecoder | None = None
         self.encoding: str | None = None
@@ -67,6 +52,12 @@ class Text:
         self.encoding = encoding
         self._decoder = codecs.getincrementaldecoder(encoding)(_AS_NUL)
 
+    def _guess_from(self, data: bytes) -> None:
+        self._decode_as(encoding := encodings.likeliest(data))
+        if encoding != "utf-8":
+            note = f"is not UTF-8, so it was read as {encodings.title(encoding)}"
+            self._reading.note(f"{self.name} {note}; --encoding names another", guess=True)
+
     def _decode(self, data: bytes, final: bool) -> bytes:
         if self._guessing:
             data, self._undecoded = self._undecoded + data, b""
@@ -74,13 +65,10 @@ class Text:
                 return data
             if not final and (cut := _CUT_CHARACTER.search(data, max(len(data) - 3, 0))):
                 data, self._undecoded = data[: cut.start()], cut[0]
-            if self.encoding == "cp1252":
+            if self.encoding == encodings.WESTERN:
                 data = _MULTIBYTE.sub(b"\0", data)  # two encodings in one file
             elif self.encoding is None and not data.isascii():
-                self._decode_as("utf-8" if _MULTIBYTE.search(data) else "cp1252")
-                if self.encoding == "cp1252":
-                    note = "is not UTF-8, so it was read as Windows-1252; --encoding names another"
-                    self._reading.note(f"{self.name} {note}", guess=True)
+                self._guess_from(data + self._undecoded + self._stream.peek(2**16))
         if self._decoder is None or (self.encoding == "utf-8-sig" and self._plain(data)):
             return data
         try:
@@ -107,10 +95,13 @@ class Text:
             pass
         return self._buffer[self._at : self._at + size]
 
-    def read(self) -> bytes:
+    def read(self, most: int = 2**31) -> bytes:
         """Some more, cut anywhere; empty at the end. `line` is the caller's to keep from here."""
-        data, self._buffer, self._at = self._buffer[self._at :], b"", 0
-        return data or self._more()
+        if self._at == len(self._buffer):
+            self._buffer, self._at = self._more(), 0
+        data = self._buffer[self._at : self._at + most]
+        self._at += len(data)
+        return data
 
     def peek_line(self) -> bytes:
         """The next line with its ending; empty at the end."""
@@ -129,21 +120,39 @@ class Text:
         return line
 
     def skip_comments(self, markers: bytes) -> list[tuple[int, str]]:
-        """Pass blank and comment lines. Returns the first comments and the last, by line number."""
-        comments: list[tuple[int, str]] = []
-        while (line := self.peek_line()) and (not line.strip() or line[0] in markers):
-            if line.strip():
-                comments[100:] = [(self.line, line[:4096].decode(errors="ignore").strip())]
-            self.read_line()
-        return comments
+        """Pass blank and comment lines. Returns the first and the last of all that were passed."""
+        comment = rb"(?!%s)[%s][^\r\n]*+" % (FORMULA_ERROR.pattern, re.escape(markers))
+        run = re.compile(rb"(?:(?:%s|[ \t\f\v]*+)(?:\r\n|\n|\r(?!\Z)))*+" % comment)
+        while True:
+            found = run.match(self._buffer, self._at)
+            if found and found[0]:
+                self._at = found.end()
+                self._keep_comments(found[0].splitlines())
+            elif re.match(rb"%s|[ \t\f\v]*+(?:[\r\n]|\Z)" % comment, self.peek(64)):
+                line = self.peek_line()  # it straddles two blocks, or ends the file
+                if not line or (line.strip() and line[0] not in markers):
+                    return self._comments
+                self._at += len(line)
+                self._keep_comments([line])
+            else:
+                return self._comments
 
-    def records(self, whole: Callable[[bytearray], int]) -> Iterator[bytearray]:
+    def _keep_comments(self, lines: list[bytes]) -> None:
+        filled = [at for at, line in enumerate(lines) if line.strip()]
+        for at in (
+            filled[:-1][: _KEPT_COMMENTS - len(self._comments[:_KEPT_COMMENTS])] + filled[-1:]
+        ):
+            comment = lines[at][:4096].decode(errors="ignore").strip()
+            self._comments[_KEPT_COMMENTS:] = [(self.line + at, comment)]
+        self.line += len(lines)
+
+    def records(self, whole: Callable[[bytearray], int], size: int = 2**31) -> Iterator[bytearray]:
         """The rest, in blocks that end with a line. whole(data) says where its last record ends.
 
         A record over the limit is passed on cut short, for the parser to refuse with its line.
         """
         rest = b""
-        while data := self.read():
+        while data := self.read(size):
             block = bytearray(rest)
             block += data
             cut = whole(block)

@@ -22,16 +22,30 @@ def assign_weights(
     reading.resources.progress.stage("reading weights", None)
     weights = allocate(len(vertices), np.float64)
     weights.fill(np.nan)
-    strangers = 0
+    strangers = matches = 0
+    stranger = empty = ""  # an example of each
     for entries in ahead(source.weights(reading), reading.resources.threads):
+        if entries.bare_ids:
+            raise InputError(f"{source.name} lists ids but no weights; put a weight after each id")
         numbers = vertices.table.find(entries.ids)
-        strangers += _assign(weights, numbers, entries.values + 0.0, entries, "weight")  # no -0.0
+        known, blank = numbers != ABSENT, np.isnan(entries.values)
+        matches += int(np.count_nonzero(known))
+        strangers += int(np.count_nonzero(~known))
+        if not (stranger or known.all()):
+            stranger = quoted(id_at(entries.ids, int(known.argmin())))
+        if not empty and (blank & known).any():
+            empty = entries.where(int((blank & known).argmax()))
+        numbers[blank] = ABSENT
+        _assign(weights, numbers, entries.values + 0.0, entries, "weight")  # no -0.0
+    if not matches:
+        raise _unmatched(source.name, stranger, vertices)
     missing = np.isnan(weights)
     if count := np.count_nonzero(missing):
         if default is None:
             example = quoted(id_at(vertices.table.ids(), int(missing.argmax())))
+            cause = f"{empty}: a weight is empty, so there is" if empty else f"{source.name}:"
             raise InputError(
-                f"{source.name}: no weight for {count:,} of the vertices, such as {example}; "
+                f"{cause} no weight for {count:,} of the vertices, such as {example}; "
                 "add them, or give --default-weight"
             )
         weights[missing] = default + 0.0
@@ -74,6 +88,15 @@ def _assign(
             f"{what}; keep one of them"
         )
     return len(numbers) - len(known)
+
+
+def _unmatched(name: str, stranger: str, vertices: VertexSet) -> InputError:
+    if not stranger:
+        return InputError(f"{name} has no rows; give an id and a weight on each")
+    return InputError(
+        f"{name}: none of its ids, such as {stranger}, is in the graph, whose ids are like "
+        f"{quoted(id_at(vertices.table.ids(), 0))}; use those, in a column called id"
+    )
 
 
 def _note_strangers(name: str, count: int, reading: Reading) -> None:

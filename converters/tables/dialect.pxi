@@ -17,14 +17,16 @@ cdef struct Rules:
     uint8_t delimiter
     Py_ssize_t columns[2]
     Py_ssize_t last_column, widest, longest
-    bint labels
+    bint labels, optional, doubled, backslashes, brackets
     uint8_t is_comment[256]
     uint8_t is_allowed[256]
 
 
 cdef Rules rules_of(layout) except *:
     cdef Rules rules
-    rules.delimiter, rules.labels = ord(layout.delimiter), layout.labels
+    rules.delimiter, rules.labels = ord(layout.delimiter[0]), layout.labels
+    rules.optional, rules.doubled = layout.optional or layout.labels, len(layout.delimiter) > 1
+    rules.backslashes, rules.brackets = layout.backslashes, layout.brackets
     rules.widest, rules.longest = layout.widest, layout.longest
     assert not ends_line(rules.delimiter) and min(layout.columns) >= 0
     rules.columns[0], rules.columns[1] = layout.columns

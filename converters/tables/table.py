@@ -13,10 +13,13 @@ from extsearch.base.threads import ordered_map
 from extsearch_converters.blocks import Ids, Texts, simplest
 from extsearch_converters.limits import MAX_ID_BYTES
 from extsearch_converters.reading import Reading
-from extsearch_converters.sources.text import LONG_LINE, UNDECODABLE, Text
+from extsearch_converters.sources.text import FORMULA_ERROR, Text
 from extsearch_converters.tables._fields import Fault, FieldSplitter
 from extsearch_converters.tables._integers import IntegerSplitter
+from extsearch_converters.tables.faults import explain
 from extsearch_converters.tables.layout import Layout
+
+_LEADING_ERROR = re.compile(rb"(?<![^\r\n])" + FORMULA_ERROR.pattern)
 
 
 @dataclass
@@ -45,14 +48,16 @@ class Table:
         resources, text = self._reading.resources, self._text
         # Blocks in flight for two threads are in every budget; more need room to spare.
         threads = min(resources.threads, 4 if resources.budget.room > 1024 * MIB else 2)
-        blocks = text.records(self._whole_records)
+        blocks = self._blocks()
         wrapped = comments = 0
         for rows in ordered_map(self._fields if as_text else self._ids, blocks, threads):
             rows.first_line = text.line
             text.line += rows.lines
             self._check_lengths(rows)
+            if b"#" in rows.block:
+                self._check_formulas(rows)
             if rows.fault:
-                raise text.error(self._explain(rows))
+                raise text.error(explain(rows.fault, rows.block, rows.fault_at, self._layout))
             self.rows += len(rows.values) // 2
             comments += rows.comments
             wrapped += rows.wrapped
@@ -71,18 +76,16 @@ class Table:
         assert line_of is not None
         return rows.first_line + int(line_of[row])
 
-    def _whole_records(self, block: bytearray) -> int:
-        feed = block.rfind(b"\n")
-        # A CR at the very end may be half of a CRLF.
-        cut = max(feed, block.rfind(b"\r", feed + 1, len(block) - 1)) + 1
-        if cut and self._layout.delimiter != " " and b'"' in block:
-            with memoryview(block) as view:
-                return self._splitter.whole_records(view[:cut])
-        return cut
+    def _blocks(self) -> Iterator[bytearray]:
+        """In quotes, a spreadsheet's error at the start of a row is not taken for a comment."""
+        for block in self._text.records(self._splitter.whole_lines):
+            if b"#" in block and b"#" in self._layout.comments and FORMULA_ERROR.search(block):
+                block = bytearray(_LEADING_ERROR.sub(rb'"\g<0>"', block))
+            yield block
 
     def _ids(self, block: bytearray) -> Rows:
         ends = np.empty(len(block) // 2 + 2, np.int64)
-        if counts := self._integers.split(block, ends):
+        if len(self._layout.delimiter) == 1 and (counts := self._integers.split(block, ends)):
             rows, lines, comments = counts
             return Rows(ends[: 2 * rows], block, lines, comments)
         parsed = self._fields(block)
@@ -105,20 +108,12 @@ class Table:
             complaint = f"a field is longer than the limit of {MAX_ID_BYTES:,} bytes; shorten it"
             raise self._text.error(complaint, self.line(rows, int(over.argmax()) // 2))
 
-    def _explain(self, rows: Rows) -> str:
-        layout = self._layout
-        line = re.split(rb"[\r\n]", bytes(rows.block[rows.fault_at : rows.fault_at + 200]))[0]
-        found, fix = quoted(line), "mend or delete that line"
-        if rows.fault == Fault.NOT_TEXT or b"\0" in line:
-            return f"{found} {UNDECODABLE}"
-        return {
-            Fault.SHORT_ROW: f"expected {layout.expected} separated by {layout.separator()}, "
-            f"found {found}; {fix}, or check --delimiter",
-            Fault.EMPTY_FIELD: f"expected {layout.expected}, but one is empty in {found}; {fix}",
-            Fault.WIDE_ROW: f"{found} has more than the {layout.widest} fields of the rows above; "
-            f"put quotes around any value that holds {layout.separator()}",
-            Fault.OPEN_QUOTE: f"a quote in {found} is never closed; close it or remove it",
-            Fault.STRAY_QUOTE: f'a quote in {found} is misplaced; inside quotes, write " as ""',
-            Fault.LONG_ROW: LONG_LINE,
-            Fault.WRONG_TAG: f"expected {layout.expected}, found {found}; {fix}",
-        }[rows.fault]
+    def _check_formulas(self, rows: Rows) -> None:
+        values, step = rows.values, 2 if self._layout.optional or self._layout.labels else 1
+        if isinstance(values, Texts) and FORMULA_ERROR.search(rows.block):
+            ids = values[::step]
+            for at in np.flatnonzero(ids.data[ids.starts] == ord("#")).tolist():
+                if FORMULA_ERROR.fullmatch(ids.at(at)):
+                    complaint = "is a spreadsheet's error, not an id; mend or delete that line"
+                    line = self.line(rows, at * step // 2)
+                    raise self._text.error(f"{quoted(ids.at(at))} {complaint}", line)
