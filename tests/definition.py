@@ -39,50 +39,95 @@ def components(around):
         yield component
 
 
+MEASURES = {"core": core, "truss": truss}
+
+
+def in_order(vertices, weights):
+    return sorted(vertices, key=lambda v: (-weights[v], v.encode() if isinstance(v, str) else v))
+
+
+def communities(edges, weights, gamma, cohesion):
+    """Each one's members and edge count, the best first."""
+    place = {vertex: at for at, vertex in enumerate(in_order(weights, weights))}
+    for influence in sorted(set(weights.values()), reverse=True):
+        around = neighbours(edges, [vertex for vertex in weights if weights[vertex] >= influence])
+        around = MEASURES[cohesion](around, gamma)
+        ordered = (in_order(component, weights) for component in components(around))
+        for members in sorted(ordered, key=lambda members: place[members[0]]):
+            if weights[members[-1]] == influence:
+                yield members, sum(len(around[vertex]) for vertex in members) // 2
+
+
+def disjoint_communities(edges, weights, gamma, cohesion):
+    left = dict(weights)
+    while best := next(communities(edges, left, gamma, cohesion), None):
+        yield best
+        left = {vertex: weight for vertex, weight in left.items() if vertex not in best[0]}
+
+
+def hops_from(edges, vertices, chosen):
+    around, hops, frontier = neighbours(edges, vertices), {}, set(chosen)
+    while frontier:
+        hops |= dict.fromkeys(frontier, max(hops.values(), default=-1) + 1)
+        frontier = set().union(*(around[vertex] for vertex in frontier)) - set(hops)
+    return hops
+
+
 def search(
     edges,
-    weights,
+    stored_weights,
     gamma,
     k=None,
     min_influence=None,
     non_containment=False,
     cohesion="core",
     containing=None,
+    disjoint=False,
+    closest=False,
+    weights=None,
+    default_weight=None,
+    members="all",
 ):
     """The lines of `query --format jsonl`."""
+    wanted = set(containing if isinstance(containing, list) else {containing} - {None})
+    if weights is not None:
+        weights = {vertex: weights.get(vertex, default_weight) for vertex in stored_weights}
+    weights = {v: weight for v, weight in (weights or stored_weights).items() if weight is not None}
+    if not wanted <= set(weights):
+        return []
+    if closest:
+        hops = hops_from(edges, weights, wanted)
+        heavier = {v: sum(other > weights[v] for other in weights.values()) for v in hops}
+        weights = {v: 1 / (1 + hops[v] + heavier[v] / len(weights)) for v in hops}
 
-    def place(vertex):
-        return -weights[vertex], vertex.encode() if isinstance(vertex, str) else vertex
-
-    every, reported = [], []
-    for influence in sorted(set(weights.values()), reverse=True):
-        if (k and len(reported) >= k) or (min_influence is not None and influence < min_influence):
+    every, reported, insides = [], [], []
+    select = disjoint_communities if disjoint else communities
+    for listed, count in select(edges, weights, gamma, cohesion):
+        influence, inside = weights[listed[-1]], set(listed)
+        if len(reported) == k or (min_influence is not None and influence < min_influence):
             break
-        around = neighbours(edges, [vertex for vertex in weights if weights[vertex] >= influence])
-        around = {"core": core, "truss": truss}[cohesion](around, gamma)
-        ordered = (sorted(component, key=place) for component in components(around))
-        for members in sorted(ordered, key=lambda members: place(members[0])):
-            if weights[members[-1]] != influence:
-                continue
-            inside = set(members)
-            contains_another = any(other < inside for other in every)
-            every.append(inside)
-            if (non_containment and contains_another) or containing not in {None, *inside}:
-                continue
-            nested = [line for line in reported if set(line["members"]) < inside]
-            indirect = {child for line in nested for child in line["children"]}
-            reported.append(
-                {
-                    "rank": len(reported) + 1,
-                    "influence": influence,
-                    "keynode": members[-1],
-                    "size": len(members),
-                    "edges": sum(len(around[vertex]) for vertex in members) // 2,
-                    "children": [line["rank"] for line in nested if line["rank"] not in indirect],
-                    "members": members,
-                }
-            )
-    return reported[:k]
+        contains_another = any(other < inside for other in every)
+        every.append(inside)
+        if (non_containment and contains_another) or not wanted <= inside:
+            continue
+        nested = [line for line, other in zip(reported, insides, strict=True) if other < inside]
+        indirect = {child for line in nested for child in line["children"]}
+        old = set().union(*(other for other in insides if other < inside))
+        new = [vertex for vertex in listed if vertex not in old]
+        insides.append(inside)
+        reported.append(
+            {
+                "rank": len(reported) + 1,
+                "influence": influence,
+                "keynode": listed[-1],
+                "size": len(listed),
+                "edges": count,
+                **({"hops": hops[listed[-1]]} if closest else {}),
+                "children": [line["rank"] for line in nested if line["rank"] not in indirect],
+                "members": {"all": listed, "new": new, "none": []}[members],
+            }
+        )
+    return reported
 
 
 def degrees(edges):

@@ -1,12 +1,17 @@
 """Graphs to test on, and ways to run the product."""
 
+import contextlib
+import io
 import itertools
 import json
 import random
 import subprocess
 import sys
+from unittest import mock
 
 import extsearch
+from extsearch.base.budget import Budget
+from extsearch.cli import _run
 
 FIELDS = ("rank", "influence", "keynode", "size", "edges", "children", "members")
 CLIQUE = list(itertools.combinations([1, 2, 3, 4], 2))
@@ -23,13 +28,30 @@ def cli(*arguments, status=0, stdin=None, **options):
     return done
 
 
+def run(*arguments, status=0):
+    """As `cli`, but in this process, which is a hundred times quicker."""
+    out, messages = io.StringIO(), io.StringIO()
+    with (
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(messages),
+        mock.patch.object(Budget, "for_process", Budget.of),
+    ):
+        assert _run(list(map(str, arguments))) == status, messages.getvalue()
+    return subprocess.CompletedProcess(arguments, status, out.getvalue(), messages.getvalue())
+
+
 def jsonl(text):
     return [json.loads(line) for line in text.splitlines()]
 
 
-def as_lines(search):
+def as_lines(search, members="all"):
     """Every community is found before any is expanded, as a caller may well do."""
-    return [{field: getattr(found, field) for field in FIELDS} for found in list(search)]
+    return [
+        {field: getattr(found, field) for field in FIELDS}
+        | ({} if found.hops is None else {"hops": found.hops})
+        | ({"members": found.new_members} if members == "new" else {})
+        for found in list(search)
+    ]
 
 
 def write_edges(path, edges):

@@ -157,6 +157,7 @@ def test_the_first_releases_pickles_load(monkeypatch, again):
     assert all(isinstance(one, extsearch.Community) for one in kept["communities"])
     assert as_lines(kept["communities"]) == as_lines(kept["store"].search(2, containing="Zoë"))
     assert kept["communities"][1].names == ["Ana Ruiz", None, "Zoë Marx", "Agent"]
+    assert [one.new_members for one in kept["communities"]] == [["Ana", "Bo", "Zoë"], ["007"]]
     assert [one.to_networkx().size() for one in kept["truss"]] == [6, 8]
     assert isinstance(kept["stats"], extsearch.Stats) and kept["stats"].algorithm == "local"
     assert isinstance(kept["error"], extsearch.BudgetError) and kept["error"].needed > 2**20

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.api.members import Members, Places
-from extsearch.base.errors import require
+from extsearch.base.errors import UsageError, require
 from extsearch.search.cohesion import cohesion_of
 from extsearch.search.found import Found
+from extsearch.search.orders.closest import hops_of
 from extsearch.search.subgraph import community_edges
 from extsearch.store.reader import Id, OpenStore, Reader
 
@@ -27,6 +28,7 @@ class Origin:
     run: Callable[[int, int], NDArray[np.uint32]]  # from a list's head and size to its positions
     cohesion: str
     gamma: int
+    closest: bool = False
 
 
 class Community:
@@ -56,6 +58,16 @@ class Community:
         return self.listing().ids()
 
     @cached_property
+    def new_members(self) -> list[Id]:
+        """The members that are in none of its `children`."""
+        return self.listing("new").ids()
+
+    @property
+    def hops(self) -> int | None:
+        """With `closest`, how far its keynode is from the nearest chosen vertex."""
+        return hops_of(self.influence) if self._origin.closest else None
+
+    @cached_property
     def names(self) -> list[str | None] | None:
         """The members' display names, or None if the store has none."""
         return self.listing().names()
@@ -71,7 +83,7 @@ class Community:
         return memoryview(self._found.children).cast("I")
 
     def listing(self, which: str = "all") -> Members:
-        """ "all" its members, or just its "keynode", to be read without holding them all."""
+        """Its members, unread: "all", the "new" ones, "none", or just the "keynode"."""
         return Members(self._origin.places, self._positions(which))
 
     def to_networkx(self) -> "networkx.Graph":
@@ -94,17 +106,24 @@ class Community:
         found = self._found
         if which == "keynode":
             return np.array([found.keynode], np.uint32)
-        return self._origin.run(found.head, found.size)
+        if which == "all":
+            return self._origin.run(found.head, found.size)
+        if which == "new":
+            return self._origin.run(found.new_head, found.new_size)
+        if which == "none":
+            return np.empty(0, np.uint32)
+        raise UsageError(f'a listing is of "all", "new", "none" or "keynode", not {which!r}')
 
     def __len__(self) -> int:
         return self.size
 
     def __reduce__(self) -> tuple[Any, ...]:
         origin, positions = self._origin, self._positions("all")
-        places, measure = origin.places, (origin.cohesion, origin.gamma)
+        places, measure = origin.places, (origin.cohesion, origin.gamma, origin.closest)
+        new = positions.searchsorted(self._positions("new")).astype(np.uint32)
         members = places.ranks(positions), places.weights_at(positions)
         figures = self.rank, self.influence, self.edges, self._found.children
-        return restore, (places.reader.store, measure, figures, members)
+        return restore, (places.reader.store, measure, figures, members, new)
 
     def __repr__(self) -> str:
         return (
@@ -130,14 +149,18 @@ class _Listed:
 
 def restore(
     store: OpenStore,
-    measure: tuple[str, int],
+    measure: tuple[str, int, bool],
     figures: tuple[int, float, int, bytes],
     members: tuple[NDArray[np.uint32], NDArray[np.float64]],
+    new: NDArray[np.uint32] | Callable[[], NDArray[np.uint32]],
 ) -> Community:
     """Pickles call this, so it keeps its name, place and parameters."""
     (rank, influence, edges, children), size = figures, len(members[0])
-    found = Found(influence, size - 1, size, edges, children, 0, 0, size)
-    places = _Listed(Reader(store), *members)
-    return Community(
-        rank, found, Origin(places, lambda _, size: np.arange(size, dtype=np.uint32), *measure)
-    )
+    found = Found(influence, size - 1, size, edges, children, head=0, new_head=1, new_size=0)
+
+    def run(head: int, _size: int) -> NDArray[np.uint32]:
+        if head == found.head:
+            return np.arange(size, dtype=np.uint32)
+        return new() if callable(new) else new
+
+    return Community(rank, found, Origin(_Listed(Reader(store), *members), run, *measure))

@@ -4,6 +4,9 @@ import sys
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from extsearch.api.community import Community, restore
 from extsearch.api.search import Stats
 from extsearch.api.store import Store
@@ -16,7 +19,14 @@ class _Community:
         (store, query), ranks = state["_origin"], state["_source"]
         figures = state["rank"], state["influence"], state["edges"], state["_children"]
         members = ranks, Reader(store).take("weights", ranks)
-        community = restore(store, (query.cohesion, query.gamma), figures, members)
+
+        def new() -> NDArray[np.uint32]:
+            """That release didn't keep them, so the search is repeated."""
+            *_, again = Store(store).search(**{**vars(query), "k": state["rank"]})
+            ids, wanted = again.members, set(again.new_members)
+            return np.array([at for at, id in enumerate(ids) if id in wanted], np.uint32)
+
+        community = restore(store, (query.cohesion, query.gamma, False), figures, members, new)
         vars(self).update(vars(community))
         self.__class__ = Community  # type: ignore[assignment]
 

@@ -1,7 +1,8 @@
 """Vertices whose ids, names and weights are read from the store only when asked for."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -38,12 +39,11 @@ class Members:
     def batches(self) -> Iterator["Members"]:
         """Runs that are short enough to list within any budget."""
         reader = self._places.reader
-        textual = "ids" not in reader.arrays or reader.metadata.has("name_bytes")
+        textual = "ids" not in reader.arrays or "name_bytes" in reader.arrays
         for start in range(0, len(self), _BATCH):
             batch, cuts = self[start : start + _BATCH], list[int]()
             if textual and len(batch) > 32:
-                ranks = self._places.ranks(self._positions[start : start + _BATCH])
-                sizes = _in_order(ranks, lambda ascending: reader.text_bytes(ascending).tolist())
+                sizes = Members._read(batch, lambda ranks: [reader.text_bytes(ranks).tolist()])
                 cuts = (np.flatnonzero(np.diff(np.cumsum(sizes) // _BATCH_BYTES)) + 1).tolist()
             for first, stop in itertools.pairwise([0, *cuts, len(batch)]):
                 yield batch[first:stop]
@@ -54,9 +54,9 @@ class Members:
     def names(self) -> list[str | None] | None:
         """None if the store has no names."""
         reader = self._places.reader
-        if not reader.metadata.has("name_bytes"):
+        if "name_bytes" not in reader.arrays:
             return None
-        return [name or None for name in self._read(lambda ranks: reader.texts("name", ranks))]
+        return [name or None for name in self._read(partial(reader.texts, "name"))]
 
     def weights(self) -> list[float]:
         weights: list[float] = (
@@ -70,20 +70,12 @@ class Members:
             names = batch.names() or itertools.repeat(None)
             yield from zip(batch.ids(), batch.weights(), names, strict=False)
 
-    def _read(self, read: Callable[[NDArray[np.uint32]], Iterator[list[Any]]]) -> list[Any]:
-        ranks = self._places.ranks(self._positions)
-        flatten = itertools.chain.from_iterable
-        return (
-            _in_order(ranks, lambda ascending: list(flatten(read(ascending)))) if len(self) else []
-        )
-
-
-def _in_order(
-    ranks: NDArray[np.uint32], read: Callable[[NDArray[np.uint32]], list[Any]]
-) -> list[Any]:
-    """The store is read by ascending rank, whatever order the query has."""
-    if len(ranks) == 1 or (ranks[:-1] < ranks[1:]).all():
-        return read(ranks)
-    ascending, places = np.unique(ranks, return_inverse=True)
-    values = read(ascending)
-    return [values[place] for place in places.tolist()]
+    def _read(self, read: Callable[[NDArray[np.uint32]], Iterable[list[Any]]]) -> list[Any]:
+        """The store is read by ascending rank, whatever order the query has."""
+        values: list[Any] = []
+        ranks, places = self._places.ranks(self._positions), None
+        if ranks is not self._positions:
+            ranks, places = np.unique(ranks, return_inverse=True)
+        for batch in read(ranks) if len(ranks) else ():
+            values += batch
+        return values if places is None else [values[place] for place in places.tolist()]

@@ -26,4 +26,5 @@ class Subgraph:
         """Blocks of pairs of indices into `members`."""
         cohesion = cohesion_of(self._query.cohesion, self._query.gamma)
         ranks = self._places.ranks(self._positions)
-        return community_edges(self._places.reader, cohesion, ranks, self._budget)
+        groups = self.communities if self._query.disjoint else None
+        return community_edges(self._places.reader, cohesion, ranks, self._budget, groups)

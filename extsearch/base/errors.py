@@ -3,9 +3,19 @@
 import importlib
 from types import ModuleType
 
+from extsearch.base.wording import as_keywords
+
 
 class ExtsearchError(Exception):
     """The base of every error that extsearch raises on purpose."""
+
+    @property
+    def with_flags(self) -> str:
+        """The message as the command line prints it."""
+        return super().__str__()
+
+    def __str__(self) -> str:
+        return as_keywords(self.with_flags)
 
 
 class UsageError(ExtsearchError, ValueError):

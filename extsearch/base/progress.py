@@ -5,6 +5,8 @@ import logging
 from collections.abc import Iterator
 from contextvars import ContextVar
 
+from extsearch.base.wording import as_keywords
+
 log = logging.getLogger("extsearch")
 
 
@@ -19,7 +21,7 @@ class Progress:
 
     def note(self, text: str, guess: bool = False) -> None:
         """A guess is a reading of ambiguous input, which the user should check."""
-        log.log(logging.WARNING if guess else logging.INFO, text)
+        log.log(logging.WARNING if guess else logging.INFO, as_keywords(text))
 
     def close(self) -> None:
         """Nothing more will be reported."""

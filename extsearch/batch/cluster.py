@@ -3,18 +3,20 @@
 import contextlib
 import functools
 import io
-import itertools
 import logging
+import os
 import tempfile
+from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from extsearch import api
 from extsearch.api import Store
 from extsearch.base.budget import MIB, Budget
-from extsearch.base.errors import ExtsearchError, StoreError, require
+from extsearch.base.errors import ExtsearchError, InputError, StoreError, require
 from extsearch.batch.answer import answer
 from extsearch.batch.results import Outcome
 from extsearch.batch.rows import Row
@@ -42,14 +44,17 @@ def run_on_cluster(
         raise ExtsearchError(f"no Dask scheduler answers at {address} ({error})") from None
     job = store.address, store.digest, budget, tmp
     with client:
-        waiting, running = iter(rows), dict[Any, Row]()
-        while True:
+        waiting, running = deque(rows), dict[Any, Row]()
+        while waiting or running:
             # A few rows for each thread keep workers busy without piling results up on them.
             room = max(2 * _threads(client, address) - len(running), 0)
-            for row in itertools.islice(waiting, room):
-                running[client.submit(_answer_remotely, row, *job, pure=False)] = row
-            if not running:
-                return
+            for row in [waiting.popleft() for _ in range(min(room, len(waiting)))]:
+                try:
+                    weights = _weight_file(row, budget.room // (4 * len(running) + 4 * room))
+                except ExtsearchError as error:
+                    yield Outcome(row, "failed", error=error.with_flags)
+                    continue
+                running[client.submit(_answer_remotely, row, weights, *job, pure=False)] = row
             with contextlib.suppress(TimeoutError, CancelledError):
                 distributed.wait(list(running), timeout=5, return_when="FIRST_COMPLETED")
             for future in [future for future in running if future.done()]:
@@ -71,7 +76,7 @@ def _collect(future: Any, row: Row, folder: Path) -> Outcome:
         with replacing(folder / row.file) as draft:
             draft.write_bytes(content)
     except ExtsearchError as error:
-        return Outcome(row, "failed", error=str(error))
+        return Outcome(row, "failed", error=error.with_flags)
     except Exception as error:  # a row that kills its workers, a worker without extsearch, ...
         return Outcome(row, "failed", error=f"on the cluster: {type(error).__name__}: {error}")
     return Outcome(row, "done", figures)
@@ -85,10 +90,42 @@ def _opened(address: str, digest: str) -> Store:
     return store
 
 
+def _weight_file(row: Row, largest: int) -> bytes | str | None:
+    """Its content, to go with the row. Workers must reach a folder or a large file themselves."""
+    if not (path := row.options["weights"]):
+        return None
+    try:
+        sent = os.path.isfile(path) and os.path.getsize(path) <= largest
+        return Path(path).read_bytes() if sent else os.path.abspath(path)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}; check the path") from None
+
+
+@contextlib.contextmanager
+def _with_weights(row: Row, weights: bytes | str | None, tmp: str | None) -> Iterator[Row]:
+    if row.query is None or weights is None:
+        yield row
+        return
+    given = row.query.weights
+    with tempfile.TemporaryDirectory(dir=tmp) as folder:
+        if isinstance(weights, bytes):
+            (copy := Path(folder, Path(given).name)).write_bytes(weights)
+            weights = str(copy)
+        try:
+            yield replace(row, query=replace(row.query, weights=weights))
+        except InputError as error:
+            raise InputError(error.with_flags.replace(weights, given)) from None
+
+
 def _answer_remotely(
-    row: Row, address: str, digest: str, budget: Budget, tmp: str | None
+    row: Row,
+    weights: bytes | str | None,
+    address: str,
+    digest: str,
+    budget: Budget,
+    tmp: str | None,
 ) -> tuple[bytes, dict[str, Any]]:
-    with tempfile.TemporaryFile(dir=tmp) as file:
+    with _with_weights(row, weights, tmp) as row, tempfile.TemporaryFile(dir=tmp) as file:
         out = io.TextIOWrapper(file, "utf-8", newline="")
         figures = answer(_opened(address, digest), row, out, budget, tmp)
         out.flush()

@@ -20,7 +20,7 @@ _SET_BY_THE_COMMAND = ("memory", "tmp")
 def _parser(kind: Any) -> Callable[[str], Any]:
     """For the cells of an option of this type."""
     kinds = get_args(kind) or (kind,)
-    if get_origin(kind) is Literal:
+    if any(get_origin(one) is Literal for one in (kind, *kinds)):
         return str.lower
     if kind is bool:
         return lambda cell: _TRUTHS[cell.lower()]
@@ -68,9 +68,11 @@ def read_rows(path: Path, default_format: str) -> list[Row]:
     line, header = records[0]
     header = [cell.lower().lstrip("-").replace("-", "_").replace(" ", "_") for cell in header]
     named = [column for column in header if column]
-    if "gamma" not in header or set(named) - set(_COLUMNS) or len(set(named)) < len(named):
+    once = [column for column in named if column != "containing"]
+    if "gamma" not in header or set(named) - set(_COLUMNS) or len(set(once)) < len(once):
         raise InputError(
-            f"{path}, line {line}: the header needs gamma, and may name, once each, only "
+            f"{path}, line {line}: the header needs gamma, and may name only these, "
+            "none but containing twice: "
             f"{', '.join(_COLUMNS)}; it has {', '.join(named)}"
         )
     rows, taken = [], {"stats"}
@@ -87,17 +89,19 @@ def read_rows(path: Path, default_format: str) -> list[Row]:
                 raise UsageError(f"format must be one of {', '.join(WRITERS)}, not {format!r}")
             rows.append(Row(number, where, name, format, Query(**options)))
         except UsageError as error:
-            rows.append(Row(number, where, name, default_format, error=str(error)))
+            rows.append(Row(number, where, name, default_format, error=error.with_flags))
     return rows
 
 
 def _options(header: list[str], cells: list[str]) -> dict[str, Any]:
     if any(cells[len(header) :]):
         raise UsageError("the row has more cells than the header; quote any that holds a delimiter")
-    options = {}
+    options: dict[str, Any] = {}
     for column, cell in zip(header, cells, strict=False):
         try:
-            if column and cell:
+            if column == "containing" and cell:
+                options.setdefault(column, []).append(cell)
+            elif column and cell:
                 options[column] = _COLUMNS[column](cell)
         except (ValueError, KeyError):
             raise UsageError(f"{cell!r} is not a value for {column}; mend it") from None

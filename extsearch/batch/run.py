@@ -49,4 +49,4 @@ def _run_here(store: Store, row: Row, folder: Path, budget: Budget, tmp: str | N
         with text_file(folder / row.file) as out:
             return Outcome(row, "done", answer(store, row, out, budget, tmp))
     except ExtsearchError as error:
-        return Outcome(row, "failed", error=str(error))
+        return Outcome(row, "failed", error=error.with_flags)

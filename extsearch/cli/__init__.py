@@ -80,7 +80,7 @@ def _run(arguments: list[str]) -> int:
     except BrokenPipeError:
         _discard_output()
     except extsearch.ExtsearchError as error:
-        say(f"error: {error}")
+        say(f"error: {error.with_flags}")
         return 2 if isinstance(error, extsearch.UsageError) else 1
     except MemoryError:
         say("error: the system is out of memory; give a --memory that it can really provide")

@@ -13,9 +13,11 @@ from pathlib import Path
 import typer
 
 from extsearch.base.budget import child_environment, format_size
-from extsearch.base.errors import ExtsearchError
+from extsearch.base.errors import ExtsearchError, UsageError
+from extsearch.base.progress import current_progress
 from extsearch.cli import options
 from extsearch.cli.flags import Given, as_arguments, takes
+from extsearch.cli.progress import showing_status
 
 _FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
     "bytes read": ("bytes_read", format_size),
@@ -42,8 +44,11 @@ def compare(store: options.StoreArgument, given: Given) -> None:
     Each runs in a process of its own, within what this one leaves of --memory.
     """
     options.search_keywords(given)
+    if "weights" in given and Path(given["weights"]).is_fifo():
+        raise UsageError("compare reads --weights twice, which a pipe won't allow; save it first")
     flags = as_arguments(given)
-    local, baseline = (_run(store, algorithm, flags) for algorithm in ("local", "online-all"))
+    with showing_status():
+        local, baseline = (_run(store, algorithm, flags) for algorithm in ("local", "online-all"))
     if local.digest != baseline.digest:
         raise ExtsearchError(f"the two answers differ; run `extsearch verify {store}`")
     print(f"{'':<14}{'LocalSearch-SE':>16}{'OnlineAll-SE':>16}{'ratio':>12}")
@@ -56,6 +61,7 @@ def compare(store: options.StoreArgument, given: Given) -> None:
 
 
 def _run(store: str, algorithm: str, flags: list[str]) -> _Run:
+    current_progress().stage(f"running {algorithm}", None)
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as messages:
         stats = Path(folder, "stats.json")
         command = [sys.executable, "-P", "-m", "extsearch", "query", "--format=jsonl", *flags]
@@ -75,6 +81,7 @@ def _run(store: str, algorithm: str, flags: list[str]) -> _Run:
         if child.returncode < 0:
             raise ExtsearchError(f"the {algorithm} query was killed by signal {-child.returncode}")
         if child.returncode:
+            current_progress().close()
             messages.seek(0)
             sys.stderr.write(messages.read().decode(errors="replace"))
             raise typer.Exit(child.returncode)

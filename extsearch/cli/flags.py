@@ -25,7 +25,11 @@ def takes(
         @functools.wraps(command)
         def run(**values: Any) -> None:
             flagged = {name: values.pop(name) for name in table}
-            given = {name: value for name, value in flagged.items() if value != table[name].default}
+            given = {
+                name: value
+                for name, value in flagged.items()
+                if value not in (table[name].default, [])
+            }
             command(given=given, **values)
 
         keyword, parameters = inspect.Parameter.KEYWORD_ONLY, []

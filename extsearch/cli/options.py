@@ -1,6 +1,8 @@
 """What several commands share."""
 
+import os
 import sys
+import textwrap
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
@@ -27,46 +29,96 @@ Memory = Annotated[str | None, _MEMORY]
 Tmp = Annotated[Path | None, _TMP]
 MEMORY = Flag(str | None, _MEMORY)
 
+
+def _switch(flag: str, help: str) -> Flag:
+    return Flag(bool, Option(flag, help=help), False)
+
+
 SEARCH = {
     "gamma": Flag(
         int,
         Option(
             "--gamma",
             metavar="G",
-            help="Every member has at least G neighbours in its community; for a truss, every edge "
-            "is in G - 2 triangles.",
+            help="How tight a community is: every member has at least G neighbours in it.",
         ),
         REQUIRED,
     ),
-    "k": Flag(
-        int | None, Option("-k", metavar="N", help="How many communities to report.  [default: 10]")
-    ),
-    "all": Flag(bool, Option("--all", help="Report every community."), False),
-    "min_influence": Flag(
-        float | None, Option(metavar="X", help="Report only communities of influence X or more.")
-    ),
-    "non_containment": Flag(
-        bool,
-        Option("--non-containment", help="Report only communities that contain no other."),
-        False,
-    ),
-    "cohesion": Flag(
-        str, Option(metavar="core|truss", help="What holds a community together."), "core"
+    "k": Flag(int | None, Option("-k", metavar="N", help="How many communities.  [default: 10]")),
+    "all": _switch("--all", "Report every community."),
+    "disjoint": _switch(
+        "--disjoint", "Different groups: the best, then the best of the rest, and so on."
     ),
     "containing": Flag(
-        str | None, Option(metavar="ID", help="Report only communities that hold this vertex.")
+        list[str] | None,
+        Option(
+            metavar="V",
+            help="Only communities that hold this vertex, by id or name. Repeat it for several.",
+        ),
+    ),
+    "closest": _switch(
+        "--closest", "The group right around the --containing vertices: nearer ones count first."
+    ),
+    "non_containment": _switch("--non-containment", "Only communities that contain no other."),
+    "min_influence": Flag(
+        float | None, Option(metavar="X", help="Only communities of influence X or more.")
+    ),
+    "weights": Flag(
+        str | None,
+        Option(
+            metavar="FILE",
+            help="Ids and their weights for this query alone, or just ids. "
+            "Other vertices are left out.",
+        ),
+    ),
+    "weight_column": Flag(
+        str | None, Option(metavar="C", help="That file's column, by name or position.")
+    ),
+    "default_weight": Flag(
+        float | None,
+        Option(metavar="X", help="Keep the vertices that it leaves out, at this weight."),
+    ),
+    "cohesion": Flag(
+        str,
+        Option(
+            metavar="core|truss",
+            help="What holds a community together. In a truss, every edge is in G - 2 triangles.",
+        ),
+        "core",
+    ),
+    "members": Flag(
+        str | None,
+        Option(
+            metavar="all|new|none",
+            help="Whom to list; new members are in no community inside it.  "
+            "[default: all, but a table shows what each adds]",
+        ),
     ),
     "algorithm": Flag(
-        str, Option(metavar="local|online-all", help="online-all reads the whole store."), "local"
+        str,
+        Option(
+            metavar="local|online-all", help="online-all reads the whole store, for comparison."
+        ),
+        "local",
     ),
-    "growth": Flag(float, Option(metavar="X", help="How much each round grows the prefix."), 2.0),
+    "growth": Flag(
+        float, Option(metavar="X", help="Each step reads X times as much of the store."), 2.0
+    ),
     "memory": MEMORY,
     "tmp": Flag(Path | None, _TMP),
 }
 
 
 def say(message: str) -> None:
-    print(f"extsearch: {visible(message)}", file=sys.stderr)
+    """A terminal gets whole words; anything else, one line."""
+    line = f"extsearch: {visible(message)}"
+    if sys.stderr.isatty():
+        width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+        lines = textwrap.wrap(
+            line, width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+        )
+        line = "\n".join(lines)
+    print(line, file=sys.stderr)
 
 
 def search_keywords(given: Given) -> dict[str, Any]:
@@ -91,3 +143,17 @@ def one_of(flag: str, value: str, choices: Iterable[str]) -> str:
     if value not in choices:
         raise UsageError(f"{flag} must be one of {', '.join(choices)}, not {value!r}")
     return value
+
+
+def output_format(given: str | None, output: Path | None, formats: Iterable[str]) -> str:
+    """By --format, or else by the suffix of -o."""
+    if given is not None:
+        return one_of("--format", given, formats)
+    suffixes = {"": "table", ".txt": "table"} | {f".{name}": name for name in formats}
+    suffix = output.suffix.lower() if output else ""
+    if suffix not in suffixes:
+        known = ", ".join(f".{name}" for name in formats if name != "table")
+        raise UsageError(
+            f"-o {output}: {suffix} is no format; use {known} or .txt, or give --format"
+        )
+    return suffixes[suffix]

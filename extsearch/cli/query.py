@@ -2,19 +2,18 @@
 
 import contextlib
 import json
-import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from extsearch.api import Search
 from extsearch.base.budget import MIB
 from extsearch.base.errors import BudgetError, UsageError, require
 from extsearch.cli import options
 from extsearch.cli.flags import Given, takes
-from extsearch.cli.options import one_of, say, start_search
+from extsearch.cli.options import one_of, output_format, say, start_search
+from extsearch.cli.progress import showing_status
 from extsearch.output import WRITERS
 from extsearch.output.destination import text_file
 
@@ -28,7 +27,10 @@ def query(
     given: Given,
     format: Annotated[
         str | None,
-        Option(metavar="table|jsonl|csv|graphml", help="[default: by the suffix of -o, or table]"),
+        Option(
+            metavar="table|jsonl|csv|graphml",
+            help="How to write the answer.  [default: by the suffix of -o, or table]",
+        ),
     ] = None,
     output: Annotated[
         Path | None, Option("-o", "--output", metavar="FILE", help="Write here, not to stdout.")
@@ -37,28 +39,35 @@ def query(
         Path | None, Option(metavar="FILE", help="Write the I/O, memory and time here, as JSON.")
     ] = None,
 ) -> None:
-    """Report the most influential communities, as they are found."""
-    suffix = output.suffix[1:].lower() if output else ""
-    format = one_of("--format", format or (suffix if suffix in WRITERS else "table"), WRITERS)
+    """Report the most influential communities, as they are found.
+
+    \b
+    The top ten:        extsearch query STORE --gamma 5
+    Different groups:   extsearch query STORE --gamma 5 --disjoint
+    Around someone:     extsearch query STORE --gamma 5 --containing V --closest
+    """
+    format = output_format(format, output, WRITERS)
     stopped: BudgetError | BrokenPipeError | None = None
     with contextlib.ExitStack() as files:
+        stdout = files.enter_context(showing_status())
         search = start_search(store, given)
         report = files.enter_context(text_file(stats)) if stats else None
-        out = (
-            files.enter_context(text_file(output)) if output and str(output) != "-" else sys.stdout
-        )
+        out = files.enter_context(text_file(output)) if output and str(output) != "-" else stdout
         try:
             WRITERS[format](search, out)
         except (BudgetError, BrokenPipeError) as error:
             stopped = error  # what was found until then is right, so the files are kept
         if report:
             report.write(json.dumps(asdict(search.stats)) + "\n")
+        remarks = [] if stopped else search.explain(hints=format == "table")
     if stopped:
         raise stopped
-    _say_if_short(search)
+    stdout.flush()
+    for remark in remarks:
+        say(remark)
 
 
-@takes(options.SEARCH, without=("all", "algorithm", "growth"))
+@takes(options.SEARCH, without=("all", "members", "algorithm", "growth"))
 def plot(
     store: options.StoreArgument,
     given: Given,
@@ -74,19 +83,11 @@ def plot(
         require(module, "plot", "extsearch plot")
     from extsearch.output.plot import plot as draw
 
-    search = start_search(store, given, _FIGURE_BYTES)
-    draw(search, output)
-    _say_if_short(search)
+    with showing_status():
+        search = start_search(store, given, _FIGURE_BYTES)
+        draw(search, output)
+        remarks = search.explain()
+    for remark in remarks:
+        say(remark)
     if not search.found:
         say(f"there is nothing to draw, so {output} was not written")
-
-
-def _say_if_short(search: Search) -> None:
-    found, wanted = search.found, search.query
-    if not found:
-        say(
-            f"found no communities at --gamma {wanted.gamma}"
-            + "; try a lower one" * (wanted.gamma > 1)
-        )
-    elif wanted.k and found < wanted.k:
-        say(f"found only {found:,} of the {wanted.k:,} communities asked for")

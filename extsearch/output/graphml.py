@@ -17,9 +17,13 @@ _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 <key id="community" for="node" attr.name="community" attr.type="long"/>
 <graph edgedefault="undirected">
 """
+_TAIL = "</graph>\n</graphml>\n"
 
 
 def write_graphml(search: Search, out: TextIO) -> None:
+    if search.query.members == "none":
+        _write_nesting(search, out)
+        return
     finish = search.subgraph()
     try:
         for _ in search:
@@ -28,6 +32,24 @@ def write_graphml(search: Search, out: TextIO) -> None:
         _write(finish(), out)  # the communities found before the search stopped
         raise
     _write(finish(), out)
+
+
+def _write_nesting(search: Search, out: TextIO) -> None:
+    """A node for each community, and an edge to each of its children."""
+    out.write(_HEAD)
+    try:
+        for community in search:
+            rank = community.rank
+            out.write(
+                f'<node id="{rank}"><data key="label">{community.size} members</data>'
+                f'<data key="weight">{community.influence!r}</data>'
+                f'<data key="community">{rank}</data></node>\n'
+            )
+            out.writelines(
+                f'<edge source="{rank}" target="{child}"/>\n' for child in community.child_ranks
+            )
+    finally:
+        out.write(_TAIL)
 
 
 def _write(graph: Subgraph, out: TextIO) -> None:
@@ -47,4 +69,4 @@ def _write(graph: Subgraph, out: TextIO) -> None:
                 f'<edge source="{ids[higher]}" target="{ids[lower]}"/>\n'
                 for lower, higher in pairs.reshape(-1, 2).tolist()
             )
-    out.write("</graph>\n</graphml>\n")
+    out.write(_TAIL)

@@ -18,7 +18,7 @@ from extsearch.api import Community, Members, Search, Subgraph
 from extsearch.output import layout
 from extsearch.output.destination import replacing
 from extsearch.output.escape import visible
-from extsearch.output.table import shorten
+from extsearch.output.text import shorten
 
 _MOST_DRAWN = 120
 _MOST_ROW_LABELS = 25

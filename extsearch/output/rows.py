@@ -11,12 +11,14 @@ from extsearch.output.escape import as_cell, as_json
 def write_jsonl(search: Search, out: TextIO) -> None:
     named = search.store.info()["names"]
     for community in search:
-        members = community.listing()
+        members = community.listing(search.query.members or "all")
         out.write(
             f'{{"rank":{community.rank},"influence":{community.influence!r},'
             f'"keynode":{as_json(community.keynode)},"size":{community.size},'
             f'"edges":{community.edges}'
         )
+        if search.query.closest:
+            out.write(f',"hops":{community.hops}')
         _write_list(out, "children", _batches(community.child_ranks))
         _write_list(out, "members", (batch.ids() for batch in members.batches()))
         if named:
@@ -38,13 +40,16 @@ def _write_list(out: TextIO, field: str, parts: Iterable[list[Any]]) -> None:
 
 
 def write_csv(search: Search, out: TextIO) -> None:
-    writer = csv.writer(out, lineterminator="\n")
-    width = 5 if search.store.info()["names"] else 4
-    writer.writerow(("rank", "influence", "id", "weight", "name")[:width])
+    """A community that lists no one still has a row."""
+    writer, which = csv.writer(out, lineterminator="\n"), search.query.members or "all"
+    named, closest = search.store.info()["names"], search.query.closest
+    writer.writerow(["rank", "influence", "id", "weight", *["name"] * named, *["hops"] * closest])
     for community in search:
-        rank, influence = community.rank, repr(community.influence)
+        first, last = (community.rank, repr(community.influence)), (community.hops,) * closest
+        members: Iterable[tuple[Any, Any, Any]] = community.listing(which) or [(None, "", None)]
         writer.writerows(
-            (rank, influence, as_cell(id), weight, as_cell(name))[:width]
-            for id, weight, name in community.listing()
+            (*first, as_cell(id), weight, *(as_cell(name),) * named, *last)
+            for id, weight, name in members
         )
         out.flush()
+        del members

@@ -29,7 +29,10 @@ cdef class Forest:
     cdef uint8_t* kind
     cdef Node* nodes
     cdef uint32_t* next
-    cdef int64_t vertices, touched, root, anchor, wanted, reported, work
+    cdef int64_t vertices, touched, root, anchor, reported, work
+    cdef const uint32_t[::1] wanted
+    cdef readonly int64_t closed
+    cdef readonly list homes
     cdef bint innermost_only, joined_older
     cdef double weight
     cdef readonly bint exhausted

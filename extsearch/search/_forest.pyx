@@ -38,8 +38,8 @@ cdef class Groups:
 
 
 cdef class Forest:
-    def __cinit__(self, int64_t capacity, int64_t wanted, bint innermost_only):
-        """Reports only communities that hold the vertex `wanted`, unless that is -1."""
+    def __cinit__(self, int64_t capacity, const uint32_t[::1] wanted, bint innermost_only):
+        """Reports only communities that hold every `wanted` vertex."""
         self.wanted, self.innermost_only = wanted, innermost_only
         self.kind_pages, self.node_pages = Pages(capacity), Pages(sizeof(Node) * capacity)
         self.next_pages, self.touched_pages = Pages(4 * capacity), Pages(8 * capacity)
@@ -51,7 +51,13 @@ cdef class Forest:
         self.vertices = max(self.vertices, vertices)
 
     def finish(self):
-        """Free all but the member lists."""
+        """Free all but the member lists. `homes` then has the first member of each wanted vertex's
+        largest community, or None."""
+        if self.homes is None:
+            self.homes = [
+                self.find(vertex) if vertex < self.vertices and self.kind[vertex] else None
+                for vertex in np.asarray(self.wanted).tolist()
+            ]
         self.kind_pages = self.node_pages = self.touched_pages = None
         self.kind, self.nodes = NULL, NULL
 
@@ -159,9 +165,12 @@ cdef class Forest:
         if reported > 1:
             np.asarray(<uint32_t[:reported]>(ranks - reported)).sort()
         self.kind[root], self.nodes[keynode].mark = CLOSED, 0
-        cdef bint holds_wanted = 0 <= self.wanted < self.vertices and self.find(self.wanted) == root
-        self.exhausted |= holds_wanted and self.innermost_only
-        if (count and self.innermost_only) or not (holds_wanted or self.wanted < 0):
+        cdef int64_t held = 0
+        for i in range(self.wanted.shape[0]):
+            held += self.wanted[i] < self.vertices and self.find(self.wanted[i]) == root
+        self.exhausted |= held and self.innermost_only
+        self.closed += 1
+        if (count and self.innermost_only) or held < self.wanted.shape[0]:
             return None
         self.reported += 1
         self.nodes[keynode].mark, self.nodes[keynode].edges = self.reported, node.link

@@ -2,10 +2,10 @@
 
 import marshal
 from collections.abc import Generator, Iterator
+from typing import Protocol
 
 from extsearch.base.budget import MIB
 from extsearch.search._forest import Forest, Groups
-from extsearch.search.cohesion import Cohesion
 from extsearch.search.found import Found
 from extsearch.search.orders import Order
 from extsearch.search.prefix import Prefix
@@ -13,24 +13,40 @@ from extsearch.search.query import Query
 from extsearch.search.rounds import doubling
 
 
+class Selection(Protocol):
+    """A cohesion measure, which gives every community, or `Disjoint` around one."""
+
+    least_degree: int
+
+    def count(self, prefix: Prefix, first: int) -> Iterator[Groups]: ...
+
+
 def local_search(
-    prefix: Prefix, cohesion: Cohesion, forest: Forest, query: Query, wanted: int
+    prefix: Prefix, selection: Selection, forest: Forest, query: Query, must_hold: int
 ) -> Generator[Found, None, None]:
     """Algorithm 4. A round that is too large for memory is loaded in several pieces."""
     capacity = prefix.plan.capacity
-    for goal in doubling(prefix.order, query, cohesion.least_degree, wanted, capacity):
+    for goal in doubling(prefix.order, query, selection.least_degree, must_hold, capacity):
         if goal > capacity:
             raise prefix.plan.refuse_vertices()
         while prefix.vertices < goal:
-            first = prefix.vertices
-            prefix.extend(goal)
-            forest.grow(prefix.vertices)
-            with cohesion.count(prefix, first) as groups:
+            for groups in _next_piece(prefix, selection, forest, goal):
                 yield from enum_ic(prefix.order, forest, groups)
-            del groups  # before the next round's are built
+                if forest.exhausted:
+                    return
+                del groups  # before the next are built
         yield from forest.close_class()
         if forest.exhausted:
             return
+
+
+def _next_piece(
+    prefix: Prefix, selection: Selection, forest: Forest, goal: int
+) -> Iterator[Groups]:
+    first = prefix.vertices
+    prefix.extend(goal)
+    forest.grow(prefix.vertices)
+    return selection.count(prefix, first)
 
 
 def enum_ic(order: Order, forest: Forest, groups: Groups) -> Iterator[Found]:
@@ -40,7 +56,7 @@ def enum_ic(order: Order, forest: Forest, groups: Groups) -> Iterator[Found]:
 
 
 def online_all(
-    prefix: Prefix, cohesion: Cohesion, forest: Forest, query: Query
+    prefix: Prefix, selection: Selection, forest: Forest, query: Query
 ) -> Generator[Found, None, None]:
     """Peel the whole store, in loads as large as the budget allows, and report at the end.
 
@@ -62,12 +78,10 @@ def online_all(
 
     with prefix.plan.resources.scratch_file(in_memory=MIB) as results:
         wanting = True
-        while (first := prefix.vertices) < vertices:
-            prefix.extend(vertices)
-            forest.grow(prefix.vertices)
-            with cohesion.count(prefix, first) as groups:
+        while prefix.vertices < vertices:
+            for groups in _next_piece(prefix, selection, forest, vertices):
                 wanting = wanting and keep(enum_ic(prefix.order, forest, groups))
-            del groups
+                del groups
         if wanting:
             keep(forest.close_class())
         prefix.bytes_spilled += results.tell() if results.tell() > MIB else 0

@@ -14,8 +14,8 @@ from extsearch.store._rows import Rows
 
 class Prefix:
     def __init__(self, order: Order, plan: Plan) -> None:
-        self.order, self.plan = order, plan
-        self.vertices = self.edges = self.loads = self.bytes_spilled = 0
+        self.order, self.plan, self.resources = order, plan, plan.resources
+        self.vertices = self.edges = self.goal = self.loads = self.bytes_spilled = 0
         self._held: Rows | None = self._new_rows()
         self._eviction: tuple[Callable[[Rows], None], int] | None = None
 
@@ -32,15 +32,18 @@ class Prefix:
 
     def close(self) -> None:
         self._held = self._eviction = None
+        self.order.close()
 
-    def evict_later(self, evict: Callable[[Rows], None], settled_edges: int) -> None:
-        """Have `evict` drop the settled edges, if the search goes on."""
-        self._eviction = evict, settled_edges
+    def evict_later(self, evict: Callable[[Rows], None], needed: int) -> None:
+        """If the search goes on, have `evict` drop all but at most `needed` edges."""
+        self._eviction = evict, needed
 
     def extend(self, goal: int) -> None:
         """Grow to `goal` vertices, or less if stopping short keeps the edges in memory."""
         limit, before = self._word_limit(goal), self.vertices
-        self.loads += 1
+        self.loads, self.goal = self.loads + 1, goal
+        self.resources.progress.stage("searching", self.order.reader.metadata.edges)
+        self.resources.progress.reach(self.edges)
         self._evict(limit)
         if self._held and 4 * self._held.size <= 3 * limit:
             self._load(self._held, goal, limit)
@@ -62,14 +65,14 @@ class Prefix:
             for _ in self.order.decode(first, offsets[: fitting + 1], held):
                 pass
             self.vertices, self.edges = first + fitting, offsets.item(fitting)
+            self.resources.progress.reach(self.edges)
             if fitting < len(offsets) - 1:
                 return
 
     def _evict(self, limit: int) -> None:
         if self._eviction is None:
             return
-        (evict, settled_edges), self._eviction = self._eviction, None
-        unsettled = self.edges - settled_edges
+        (evict, unsettled), self._eviction = self._eviction, None
         if self._held:
             evict(self._held)
             self._held.release()

@@ -24,7 +24,7 @@ def doubling(
     """
     if least_degree > order.longest_row:
         return
-    vertices = order.reader.metadata.vertices
+    vertices = order.most_vertices
     end, wanted, size = 0, min(query.k or 1, _MOST_AT_FIRST), 0.0
     if must_hold >= 0:
         size = _size(order, must_hold + 1)
@@ -71,4 +71,4 @@ def _first_below(order: Order, weight: float, start: int) -> int:
             return first
         if weights[-1] < weight:
             return first + int((weights < weight).argmax())
-    return order.reach(order.reader.metadata.vertices)
+    return order.reach(order.most_vertices)

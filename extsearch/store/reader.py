@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -64,14 +64,17 @@ def _reopen(address: str, storage_options: Mapping[str, Any] | None, digest: str
 
 class Reader:
     """One task's view of a store. Queries read prefixes, so the chunks worth keeping are the first
-    ones: each array keeps as many as fit its share of `cache_bytes`, and the one in use."""
+    ones: each array keeps as many as fit its share of what `keep` allows, and the one in use."""
 
-    def __init__(self, store: OpenStore, cache_bytes: int = 0) -> None:
+    def __init__(self, store: OpenStore) -> None:
         self.store, self.metadata, self.arrays = store, store.metadata, store.arrays
-        self._share = cache_bytes // (len(store.arrays) - 1)
+        self._share = 0
         self._current: dict[str, tuple[int, NDArray[Any]]] = {}
         self.chunks_read = 0
         self.bytes_read, store.uncharged_bytes = store.uncharged_bytes, 0
+
+    def keep(self, cache_bytes: int) -> None:
+        self._share = cache_bytes // (len(self.arrays) - 1)
 
     def chunk(self, name: str, index: int) -> NDArray[Any]:
         values = self.store.kept.get((name, index))
@@ -118,10 +121,10 @@ class Reader:
             [self.chunk(name, int(run[0]) // length)[run % length] for run in runs]
         )
 
-    def ids(self, ranks: NDArray[np.uint32]) -> Iterator[list[Any]]:
+    def ids(self, ranks: NDArray[np.uint32]) -> Iterable[list[Any]]:
         """In batches of bounded size, as `texts`."""
         if "ids" in self.arrays:
-            return iter([self.take("ids", ranks).tolist()])
+            return [self.take("ids", ranks).tolist()]
         return self.texts("id", ranks)
 
     def text_bytes(self, ranks: NDArray[np.uint32]) -> NDArray[np.int64]:

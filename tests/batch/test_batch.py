@@ -8,7 +8,7 @@ import distributed
 import pytest
 
 import extsearch
-from tests.helpers import CLIQUE, as_lines, cli, jsonl
+from tests.helpers import CLIQUE, as_lines, cli, jsonl, run, write_edges
 
 QUERIES = """name;gamma;k;cohesion;non-containment;containing;format
 ;3;5;;;;
@@ -66,6 +66,26 @@ def test_an_unknown_column_is_an_error(social, tmp_path):
     assert "kk" in cli("batch", social, tmp_path / "q.csv", "-o", tmp_path / "o", status=1).stderr
 
 
+QUESTIONS = "gamma,disjoint,closest,containing,containing,weights,members\n"
+QUESTIONS += "3,yes,,,,w.txt,\n3,,yes,7,900,,new\n"
+
+
+def check_questions(store, folder, weights):
+    expected = as_lines(store.search(3, disjoint=True, weights=weights))
+    assert jsonl((folder / "0001.jsonl").read_text()) == expected != []
+    expected = as_lines(store.search(3, closest=True, containing=[7, 900]), "new")
+    assert jsonl((folder / "0002.jsonl").read_text()) == expected != []
+
+
+def test_every_question_and_a_rerun_when_the_weights_change(social, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "q.csv").write_text(QUESTIONS)
+    for count, tally in ((300, "2 done"), (500, "1 done, 1 skipped")):
+        weights = write_edges(tmp_path / "w.txt", ((v, v % 7) for v in range(count)))
+        assert tally in run("batch", social, "q.csv", "-o", "out").stderr
+        check_questions(extsearch.open(social), tmp_path / "out", weights)
+
+
 class DiesOnce(distributed.WorkerPlugin):
     """Kills the first worker that starts a task."""
 
@@ -100,6 +120,11 @@ def test_a_cluster_finishes_although_a_worker_dies(social, tmp_path):
         assert (
             "8 done, 0 skipped, 1 failed" in cli("batch", social, queries, *flags, status=1).stderr
         )
+        (tmp_path / "more.csv").write_text(QUESTIONS + "3,,,,,absent.txt,\n")
+        weights = write_edges(tmp_path / "w.txt", ((v, v % 7) for v in range(300)))
+        done = cli("batch", social, "more.csv", "-o", "more", *flags[2:], cwd=tmp_path, status=1)
+        assert "line 4" in done.stderr and "no file absent.txt" in done.stderr
+    check_questions(extsearch.open(social), tmp_path / "more", weights)
     assert (tmp_path / "died").exists()
     for gamma in range(1, 9):
         found = jsonl((tmp_path / f"out/{gamma:04}.jsonl").read_text())

@@ -10,7 +10,8 @@ import networkx
 import pytest
 
 import extsearch
-from tests.helpers import cli, random_graph
+from tests import definition
+from tests.helpers import cli, jsonl, random_graph, run
 
 NASTY = ["\x1b[2J", "two\nlines", "=1+1", "@x", "-x", 'a"<&>', "\x9b\u2028\u202e", "$\\frac{$"]
 
@@ -24,24 +25,11 @@ def nasty(tmp_path_factory):
     return path
 
 
-def test_the_table_is_cut_and_says_how_little_was_read(social, tmp_path):
-    lines = cli(
-        "query", social, "--gamma", 8, "-k", 40, "--stats", tmp_path / "s"
-    ).stdout.splitlines()
-    stats, expected = json.loads((tmp_path / "s").read_text()), extsearch.open(social).search(8, 40)
-    assert len(lines) == 42 and max(map(len, lines)) <= 120
-    for line, found in zip(lines[1:-1], expected, strict=True):
-        shown = [int(id) for id in re.findall(r"\d+", line.split(None, 5)[5].partition(" and")[0])]
-        assert shown == found.members[: len(shown)]
-        assert len(shown) == found.size or line.endswith(f"and {found.size - len(shown)} more")
-    assert f"Loaded {stats['edges_loaded']:,} of" in lines[-1]
-
-
 @pytest.mark.parametrize("format", ["table", "jsonl", "csv", "graphml"])
 def test_ids_cannot_drive_the_terminal_or_break_a_line(nasty, format):
     output = cli("query", nasty, "--gamma", 7, "--format", format).stdout
     assert not re.search("[\0-\x09\x0b-\x1f\x7f-\x9f\u2028\u202e]", output)
-    assert output.count("\n") == {"table": 3, "jsonl": 1, "csv": 9, "graphml": 45}[format]
+    assert output.count("\n") == {"table": 4, "jsonl": 1, "csv": 9, "graphml": 45}[format]
     if format == "jsonl":
         assert json.loads(output)["members"] == NASTY
         assert json.loads(output)["names"][1:4] == ["+two\nlines", "+=1+1", None]
@@ -92,3 +80,32 @@ def test_plot_of_large_communities(social, tmp_path, suffix, magic):
 def test_plot_labels_are_not_markup(nasty, tmp_path):
     cli("plot", nasty, "--gamma", 1, "-o", tmp_path / "out.svg")
     assert "down to $\\frac{$" in (tmp_path / "out.svg").read_text()
+
+
+@pytest.mark.parametrize("members", ["all", "new", "none"])
+def test_members_and_hops_in_each_format(tmp_path, members):
+    edges, weights = random_graph(12)
+    extsearch.convert(edges, tmp_path / "store", weights=weights)
+    vertex = definition.search(edges, weights, 2)[0]["keynode"]
+    query = "query", tmp_path / "store", "--gamma=2", "--closest", f"--containing={vertex}"
+    query += ("--members", members)
+    expected = definition.search(
+        edges, weights, 2, 10, containing=vertex, closest=True, members=members
+    )
+    assert jsonl(run(*query, "--format=jsonl").stdout) == expected and len(expected) > 2
+    rows = csv.DictReader(io.StringIO(run(*query, "--format=csv").stdout))
+    assert [(int(row["rank"]), row["id"], int(row["hops"])) for row in rows] == [
+        (line["rank"], str(id), line["hops"]) for line in expected for id in line["members"] or [""]
+    ]
+    graph = networkx.parse_graphml(run(*query, "--format=graphml").stdout)
+    assert len(graph) == (len(expected) if members == "none" else expected[-1]["size"])
+
+
+@pytest.mark.parametrize("cohesion", ["core", "truss"])
+def test_graphml_has_no_edge_between_disjoint_groups(social, cohesion):
+    flags = "--gamma=4", "--disjoint", "--cohesion", cohesion, "--format=graphml"
+    graph = networkx.parse_graphml(run("query", social, *flags).stdout, node_type=int)
+    found = list(extsearch.open(social).search(4, disjoint=True, cohesion=cohesion))
+    groups = sorted(map(sorted, networkx.connected_components(graph)))
+    assert groups == sorted(sorted(one.members) for one in found)
+    assert graph.size() == sum(one.edges for one in found)

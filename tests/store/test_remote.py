@@ -78,6 +78,10 @@ def every_command_works(url, social, tmp_path):
     done = cli("query", url + "/", "--gamma=5", "--format=jsonl", "--stats", tmp_path / "stats")
     assert (jsonl(done.stdout), done.stderr) == (expected, "")
     assert json.loads((tmp_path / "stats").read_text())["bytes_read"] == local.stats.bytes_read
+    question = {"closest": True, "containing": 7, "weights": {7: 1, 8: 2}, "default_weight": 0}
+    for options in (question, {"disjoint": True}):
+        remote, here = (extsearch.open(place).search(5, **options) for place in (url, social))
+        assert as_lines(remote) == as_lines(here) != []
     assert cli("info", url).stdout == cli("info", social).stdout
     assert "is intact" in cli("verify", url).stdout
     (tmp_path / "q.csv").write_text("gamma\n5\n")

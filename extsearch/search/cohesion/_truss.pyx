@@ -10,7 +10,7 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t
 
 from extsearch.base._pages cimport Pages
 from extsearch.base.kernel cimport breathe
-from extsearch.search.cohesion._core cimport ALIVE, Peeler
+from extsearch.search._adjacency cimport ALIVE, Adjacency
 from extsearch.search._forest cimport ABSENT, Forest, Groups
 from extsearch.store._rows cimport Rows
 
@@ -82,7 +82,7 @@ cdef class TrussPeeler(Groups):
         self.edges += 1
         return 0
 
-    def add_core(self, Rows rows, Peeler core):
+    def add_core(self, Rows rows, Adjacency core):
         """Take the edges between vertices of the peeled core."""
         cdef const uint32_t* row = rows.words
         cdef const uint32_t* end = row + rows.size
@@ -212,6 +212,15 @@ cdef class TrussPeeler(Groups):
                     self.remove_queued(head)
                     self.state[self.order[head]] = STARTS_GROUP
         self.find_key()
+
+    def relabel(self, const uint32_t[::1] labels):
+        """Give the vertices other numbers, for linking."""
+        cdef int64_t edge
+        assert labels.shape[0] == self.vertices
+        for edge in range(self.edges):
+            self.lower[edge] = labels[self.lower[edge]]
+            self.higher[edge] = labels[self.higher[edge]]
+        self.vertices = int(np.max(labels)) + 1
 
     cdef void find_key(self) noexcept:
         self.key_at = self.queued - 1

@@ -2,6 +2,7 @@
 ones. A vertex's *position* is its place in the order; in the store's own order, that is its rank.
 """
 
+import bisect
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
@@ -11,9 +12,12 @@ from numpy.typing import NDArray
 from extsearch.store._rows import Rows
 from extsearch.store.reader import Reader
 
+_WORTH_SKIPPING = 2**14  # edges
+
 
 class Order(ABC):
     reader: Reader
+    most_vertices: int  # it may turn out to have fewer
 
     @abstractmethod
     def reach(self, vertices: int) -> int:
@@ -45,6 +49,10 @@ class Order(ABC):
         """No vertex has more edges to earlier ones."""
 
     @property
+    def bytes_spilled(self) -> int:
+        return 0
+
+    @property
     def edge_chunk(self) -> int:
         return self.reader.arrays["neighbors"].chunk
 
@@ -56,9 +64,34 @@ class Order(ABC):
                 yield rows
                 rows.clear()
 
+    def rows_of(self, vertices: NDArray[np.uint32]) -> Iterator[Rows]:
+        """As `rows`, for these ascending vertices, among others that lie close to them."""
+        rows, at = Rows(3 * self.edge_chunk), 0
+        while at < len(vertices):
+            first, offsets = next(self.windows(int(vertices[at]), int(vertices[-1]) + 1))
+            stop = int(vertices.searchsorted(np.uint32(first + len(offsets) - 1)))
+            places, at = vertices[at:stop].astype(np.int64) - first, stop
+            far = offsets[places[1:]] - offsets[places[:-1] + 1] > _WORTH_SKIPPING
+            starts, lasts = places[np.append(True, far)], places[np.append(far, True)]
+            for start, last in zip(starts.tolist(), lasts.tolist(), strict=True):
+                for _ in self.decode(first + start, offsets[start : last + 2], rows):
+                    yield rows
+                    rows.clear()
+
+    def close(self) -> None:  # noqa: B027
+        """No more edges will be asked for."""
+
     def edges_within(self, vertices: int) -> int:
         """Of a prefix that is not empty."""
         return int(next(self.windows(vertices - 1, vertices))[1][-1])
 
     def weight(self, position: int) -> float:
         return float(next(self.weights(position))[1][0])
+
+    def class_start(self, position: int) -> int:
+        """The first vertex that weighs the same. It gallops back, as most ties are short."""
+        weight, step = self.weight(position), 1
+        while step <= position and self.weight(position - step) == weight:
+            position, step = position - step, 2 * step
+        between = range(max(position - step + 1, 0), position)
+        return between.start + bisect.bisect_left(between, -weight, key=lambda at: -self.weight(at))

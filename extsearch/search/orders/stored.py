@@ -13,10 +13,10 @@ from extsearch.store.reader import Reader
 
 class Stored(Order):
     def __init__(self, reader: Reader) -> None:
-        self.reader = reader
+        self.reader, self.most_vertices = reader, reader.metadata.vertices
 
     def reach(self, vertices: int) -> int:
-        return min(vertices, self.reader.metadata.vertices)
+        return min(vertices, self.most_vertices)
 
     def windows(self, start: int, stop: int) -> Iterator[tuple[int, NDArray[np.uint64]]]:
         return edges.windows(self.reader, start, self.reach(stop))

@@ -1,0 +1,82 @@
+"""Builds the adjacency of the vertices that may be in a core, within any budget."""
+
+import contextlib
+from collections.abc import Iterable, Iterator
+from typing import Protocol
+
+from extsearch.base.resources import Resources
+from extsearch.search._adjacency import Adjacency
+from extsearch.store._rows import Rows
+
+_LARGEST_WRITE = 2**24
+
+
+class Edges(Protocol):
+    vertices: int
+    resources: Resources
+    bytes_spilled: int
+
+    def blocks(self, start: int = 0) -> Iterable[Rows]:
+        """A pass over the rows of the vertices from `start` on, in order, perhaps among others."""
+
+    def room(self) -> int:
+        """Bytes free for working on them."""
+
+
+@contextlib.contextmanager
+def laid_out(graph: Adjacency, edges: Edges, first: int) -> Iterator[tuple[bool, int]]:
+    """Gives whether there is an adjacency, which there isn't if no vertex from `first` on can be in
+    the core, and the sum of the candidates' degrees before any was pruned."""
+    graph.begin(edges.vertices)
+    words, unpruned = _prune(graph, edges, first)
+    try:
+        if words == 0:
+            yield False, unpruned
+        elif 4 * words <= edges.room():
+            graph.lay_out(words)
+            _fill_slab(graph, edges)
+            yield True, unpruned
+        else:
+            with _spilled(graph, edges, words):
+                yield True, unpruned
+    finally:
+        graph.end()
+
+
+def _prune(graph: Adjacency, edges: Edges, first: int) -> tuple[int, int]:
+    """Passes that drop weak vertices, while they pay. Returns the size of the adjacency that is
+    left, and of the one that there was."""
+    room, unpruned = edges.room() // 4, 0
+    while True:
+        for rows in edges.blocks():
+            graph.count_degrees(rows)
+        words, strong, any_new = graph.tally(first)
+        unpruned = unpruned or words
+        if not any_new:
+            return 0, unpruned
+        # A pass is cheaper than building, and far cheaper than a file; but a path sheds only its
+        # two ends in each.
+        if strong > (0.7 if words <= room else 0.95) * words or words <= min(room, 2**12):
+            return words, unpruned
+        graph.prune()
+
+
+def _fill_slab(graph: Adjacency, edges: Edges) -> memoryview:
+    slab, first = graph.next_slab()
+    for rows in edges.blocks(first):
+        graph.fill(rows)
+    return slab
+
+
+@contextlib.contextmanager
+def _spilled(graph: Adjacency, edges: Edges, words: int) -> Iterator[None]:
+    slab_words = max(edges.room() // 4, 1)
+    graph.lay_out(slab_words)
+    with edges.resources.scratch_file() as file:
+        for _ in range(0, words, slab_words):
+            with _fill_slab(graph, edges) as slab:
+                for start in range(0, len(slab), _LARGEST_WRITE):
+                    edges.bytes_spilled += file.write(slab[start : start + _LARGEST_WRITE])
+        file.flush()
+        graph.read_from(file.fileno())
+        yield

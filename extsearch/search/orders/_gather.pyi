@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from extsearch.store._rows import Rows
+
+_Keys = NDArray[np.uint64]
+
+def gather(rows: Rows, places: NDArray[np.uint32], first: int, keys: _Keys) -> int: ...
+def write_gaps(keys: _Keys, previous: int, gaps: NDArray[np.uint32], sizes: _Keys) -> None: ...
