@@ -195,3 +195,20 @@ def argsort(
         for i in range(count):
             order[i] = entries[i].index
         free(entries)
+
+
+def hash_folded(
+    const uint8_t[::1] data, const int64_t[:] starts, const int64_t[:] ends, uint64_t[::1] hashes
+):
+    """FNV-1a, with ASCII letters in lower case."""
+    cdef Py_ssize_t i, at
+    cdef uint64_t total
+    check_spans(data, starts, ends)
+    assert hashes.shape[0] == starts.shape[0]
+    with nogil:
+        for i in range(starts.shape[0]):
+            total = 14695981039346656037ULL
+            for at in range(starts[i], ends[i]):
+                total ^= data[at] + 32 * (<uint8_t>(data[at] - 65) < 26)
+                total *= 1099511628211ULL
+            hashes[i] = total

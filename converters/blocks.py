@@ -67,6 +67,12 @@ class Texts:
         _texts.parse_integers(self.data, self.starts, self.ends, floats_too, values, valid)
         return values, valid.view(np.bool_)
 
+    def decimals(self) -> tuple[NDArray[np.float64], NDArray[np.uint8]]:
+        """Each string's value, and its `_texts.Spelling`."""
+        values, spellings = np.zeros(len(self)), np.zeros(len(self), np.uint8)
+        _texts.parse_decimals(self.data, self.starts, self.ends, values, spellings)
+        return values, spellings
+
 
 Ids: TypeAlias = NDArray[np.int64] | Texts
 

@@ -7,20 +7,25 @@ from typing import Any, Literal
 
 from extsearch.base.errors import InputError, UsageError
 from extsearch_converters.formats import FORMATS, objects
+from extsearch_converters.formats.frames import library_of
 from extsearch_converters.formats.graph_files import GraphFiles
+from extsearch_converters.formats.sides import one_sided
 from extsearch_converters.formats.vertex_tables import NameFile, WeightFile
-from extsearch_converters.formats.weight_values import WeightSource, WeightValues
-from extsearch_converters.options import DELIMITED_FORMATS, Options
+from extsearch_converters.formats.weight_values import NameValues, WeightSource, WeightValues
+from extsearch_converters.options import TABLE_FORMATS, Options
 from extsearch_converters.reading import Source
 
 
 class Job:
     def __init__(self, options: Options, sources: Sequence[Source]) -> None:
-        if options.format is not None and options.format not in FORMATS:
-            choices = ", ".join([*FORMATS, *DELIMITED_FORMATS])
+        if options.format not in (None, *FORMATS, *TABLE_FORMATS):
+            choices = ", ".join([*FORMATS, *TABLE_FORMATS])
             raise UsageError(f"--format must be one of {choices}, not {options.format!r}")
+        for source in sources:
+            if options.bipartite and not isinstance(source, GraphFiles | objects.InMemory):
+                raise one_sided(source.name)
         self.options, self.sources, self.weights = options, sources, weights_of(options)
-        self.names = None if options.names is None else NameFile(Path(options.names))
+        self.names = _names(options)
 
     def identity(self) -> object | None:
         """JSON that tells this job from any other, or None if its input can't be read again."""
@@ -64,13 +69,33 @@ def _weights(options: Options) -> Literal["pagerank", "degree"] | WeightSource:
             raise InputError(f"--weights takes {kinds} or a file; there is no file {weights}")
         column = options.weight_column
         return WeightFile(Path(weights), None if column is None else str(column))
-    if objects.library_of(weights) == "networkx":  # a degree view
-        weights = dict(weights)
-    if isinstance(weights, Mapping):
-        return WeightValues(list(weights), list(weights.values()))
-    if objects.library_of(weights) == "pandas" and weights.ndim == 1:
-        return WeightValues(weights.index.to_numpy(), weights.to_numpy())
-    if not hasattr(weights, "__len__") or getattr(weights, "ndim", 1) != 1:
-        raise UsageError("weights must be a name, a path, a mapping or a flat array")
-    ids = range(len(weights)) if graph is None else objects.vertices_of(graph)
-    return WeightValues(ids, weights)
+    return WeightValues(*_by_vertex(weights, graph, "weights"))
+
+
+def _names(options: Options) -> NameFile | NameValues | None:
+    names, graph = options.names, options.source if objects.is_graph(options.source) else None
+    if (
+        isinstance(names, str)
+        and graph is not None
+        and (given := objects.attribute_of(graph, names))
+    ):
+        return NameValues(objects.vertices_of(graph), given)
+    if isinstance(names, str | os.PathLike):
+        return NameFile(Path(names))
+    return None if names is None else NameValues(*_by_vertex(names, graph, "names"))
+
+
+def _by_vertex(values: Any, graph: Any, what: str) -> tuple[Any, Any]:
+    """The ids, and the value for each."""
+    if library_of(values) == "networkx":  # a view of degrees or attributes
+        values = dict(values)
+    if isinstance(values, Mapping):
+        return list(values), list(values.values())
+    if library_of(values) == "pandas" and values.ndim == 1:
+        return values.index.to_numpy(), values.to_numpy()
+    if (
+        not (hasattr(values, "__len__") and hasattr(values, "__getitem__"))
+        or getattr(values, "ndim", 1) != 1
+    ):
+        raise UsageError(f"{what} must be a name, a path, a mapping or a flat array")
+    return range(len(values)) if graph is None else objects.vertices_of(graph), values

@@ -12,7 +12,7 @@ from extsearch.base.errors import UsageError, quoted
 from extsearch.base.resources import PathLike
 
 DELIMITER_NAMES = {"tab": "\t", "comma": ",", "semicolon": ";", "pipe": "|", "space": " "}
-DELIMITED_FORMATS = {"csv": ",", "tsv": "\t"}
+TABLE_FORMATS = {"csv": ",", "tsv": "\t", "xlsx": None}  # their shape is still detected
 _INPUTS = ("source", "weights", "names")
 _WITHOUT_EFFECT = ("store", "memory", "tmp", "threads", "force", "stats")
 
@@ -25,7 +25,8 @@ class Options:
     weights: Any = "pagerank"
     weight_column: str | int | None = None
     default_weight: float | None = None
-    names: PathLike | None = None
+    names: Any = None
+    bipartite: bool = False
     columns: str | Sequence[str | int] | None = None
     format: str | None = None
     delimiter: str | None = None  # a space stands for any run of spaces and tabs
@@ -38,9 +39,8 @@ class Options:
     stats: PathLike | None = None
 
     def __post_init__(self) -> None:
-        if self.format in DELIMITED_FORMATS:
-            self.delimiter = self.delimiter or DELIMITED_FORMATS[self.format]
-            self.format = "edgelist"
+        if self.format in TABLE_FORMATS:
+            self.delimiter = self.delimiter or TABLE_FORMATS[self.format]
         self.delimiter = _delimiter(self.delimiter) if self.delimiter else None
         self.encoding = None if self.encoding is None else _encoding(self.encoding)
         self.columns = None if self.columns is None else _two_columns(self.columns)
@@ -53,6 +53,10 @@ class Options:
     def endpoints(self) -> tuple[str, ...]:
         """The two names or positions in `columns`, or none."""
         return tuple(map(str, self.columns or ()))
+
+    @property
+    def several_inputs(self) -> bool:
+        return isinstance(self.source, list | tuple) and len(self.source) > 1
 
     def identity(self) -> str:
         """What, beside the inputs themselves, decides the store."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
 from extsearch.base.errors import InputError
 from extsearch.base.resources import Resources
@@ -12,6 +12,7 @@ from extsearch_converters.limits import MAX_DECLARED_EDGES, MAX_VERTICES
 from extsearch_converters.options import Options
 
 _MOST_NOTES = 30
+DIRECTIONS, EDGE_VALUES = "directions", "edge values"
 
 
 @dataclass
@@ -27,6 +28,11 @@ class Reading:
     # A split file makes its promise in the first part and keeps it across all of them.
     promises: list[tuple[str, int]] = field(default_factory=list)
     rows: int = 0
+    inputs: int = 0  # begun so far
+    learnt: dict[str, Any] = field(default_factory=dict)  # from one input, for those after it
+    ignored: set[str] = field(default_factory=set)  # DIRECTIONS and EDGE_VALUES
+    from_table: bool = False  # the ends are columns that could have been misjudged
+    first_edge: list[str] | None = None  # if it is not the first to have been yielded
 
     def note(self, text: str, guess: bool = False) -> None:
         alike = sum(was_guess == guess for _, was_guess in self.notes)
@@ -34,6 +40,22 @@ class Reading:
             self.notes.append((text, guess))
         elif alike == _MOST_NOTES:
             self.notes.append(("further notes like these are left out", guess))
+
+    def read_a_table(self, width: int) -> None:
+        self.from_table = True
+        if width > 2:
+            self.ignored.add(EDGE_VALUES)
+
+    def held_back(self, ends: list[str]) -> None:
+        """The current input's first edge comes last."""
+        if self.inputs == 1:
+            sides = ("left:", "right:") if self.options.bipartite else ("", "")
+            self.first_edge = [side + end for side, end in zip(sides, ends, strict=True)]
+
+    def suggest_bipartite(self, evidence: str) -> None:
+        if not self.options.bipartite and "two kinds" not in self.learnt:
+            self.learnt["two kinds"] = True
+            self.note(f"{evidence}; if equal ids are different vertices, use --bipartite", True)
 
     def declare(self, where: str, vertices: int, edges: int = 0) -> None:
         """Refuse a header's sizes before any work is done on them."""

@@ -5,14 +5,18 @@ that verifies, or one of extsearch's own errors, is a finding.
 """
 
 import contextlib
+import io
+import json
 import logging
 import random
 import sys
 import tempfile
 import time
+import zipfile
 from decimal import Decimal
 from pathlib import Path
 
+import networkx
 import numpy as np
 import pytest
 
@@ -21,25 +25,39 @@ from extsearch.search.plan import Plan
 from extsearch.store import writer
 from extsearch_converters import _texts
 from extsearch_converters.blocks import Texts
+from extsearch_converters.formats import FORMATS, _gml
 from extsearch_converters.formats._metis import Scanner
 from extsearch_converters.formats._webgraph import Decoder
 from extsearch_converters.sources import text
+from extsearch_converters.tables import cells
 from extsearch_converters.tables._fields import FieldSplitter
 from extsearch_converters.tables._integers import IntegerSplitter
+from extsearch_converters.tables.cells import split_cells
 from extsearch_converters.tables.layout import Layout
-from tests.converters.formats import bv, test_formats
+from tests.converters.formats import bv, test_exports, test_formats
 from tests.converters.sources import test_packing
-from tests.converters.tables import test_delimited
+from tests.converters.tables import test_delimited, test_shapes
 from tests.helpers import CLIQUE, as_lines, random_graph, write_edges
 from tests.store.test_damage import forge
 
 _SPLICES = [*(bytes([byte]) for byte in b'\0\t\n\r "#%,-.01;[]<>e|*\\\xff\xc3'), b"9" * 19, b'""']
 _SPLICES += [b"\xef\xbb\xbf", b"1e+05", b"\r\n", b"4294967296", b"&#0;", "²٣".encode()]
+_SPLICES += [b'\\"', b"::", b"(", b")", b"{", b"}", b"null", b"#N/A", b"\\ud800", b"9" * 5000]
 _TEXTS = [*test_delimited.LAYOUTS.values(), *test_formats.SAMPLES.values()]
+_TEXTS += [write(test_shapes.SMALL[:12]) for write in test_shapes.NUMBERED.values()]
+_TEXTS += [json.dumps(networkx.cytoscape_data(networkx.path_graph(3))), "[[1, 2], [2, 3]]"]
+_TEXTS += ["4 6\n" + test_delimited.PLAIN.decode(), "_id,_start,_end\n1,,\n,1,2\n"]
+_TEXTS += ["(0, 1) (0, 2) {}\n", '1::"a \\"b\\""::3\n', "name,x\na (pp) b,1\n"]
 _SEEDS = [content.encode() for content in _TEXTS] + [_TEXTS[0].encode("utf-16")]
 _SEEDS += [pack(test_delimited.PLAIN) for pack in test_packing.PACKERS.values()]
+_ARRAYS = [*test_exports.ARRAYS.values(), test_exports.workbook({"a": [("u", "v"), *CLIQUE]})]
 _BV = bv.encode(test_formats.successor_lists(0))[0]
-_TABLES = [b"1 .5\n2 7\n3 2e3\n4 -1\n", b'Id;Label;weight\r\n1;"A";0,5\r\n2;B;7\r\n3;C;1\r\n4;D;2']
+_TABLES = [
+    b'graph [ node [ id 1 weight 2 label "a" ] ]',
+    b"id\n1\n2\n",
+    b"1 .5\n2 7\n3 2e3\n4 -1\n",
+    b'Id;Label;weight\r\n1;"A";0,5\r\n2;B;7\r\n3;C;1\r\n4;D;2',
+]
 
 
 def mutate(content, chance):
@@ -54,11 +72,33 @@ def mutate(content, chance):
 def fuzz_file(folder, chance, patch):
     patch.setattr(text, "BLOCK_BYTES", chance.choice([1, 7, 64, 2**19, 2**19]))
     (folder / "g").write_bytes(mutate(chance.choice(_SEEDS), chance))
-    format = chance.choice([None] * 12 + ["edgelist", "metis", "mtx", "dimacs", "gml", "pajek"])
+    patch.setattr(cells, "_BLOCK_BYTES", chance.choice([3, 2**16]))
+    format = chance.choice([None] * 40 + [name for name in FORMATS if name != "parquet"])
     return folder / "g", {
         "format": format,
         "columns": chance.choice([None] * 8 + ["3,1", "from,to"]),
+        "bipartite": chance.random() < 0.1,
     }
+
+
+def fuzz_array(folder, chance, patch):
+    """In an archive, one member is mutated, since a checksum would catch anything else."""
+    content = chance.choice(_ARRAYS)
+    if content.startswith(b"PK"):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        members = {name: archive.read(name) for name in archive.namelist()}
+        victim = chance.choice([*members])
+        content = test_packing.zipped(members | {victim: overwrite(members[victim], chance)})
+    else:
+        content = overwrite(content, chance)
+    (folder / "g").write_bytes(content)
+    return folder / "g", {"bipartite": chance.random() < 0.1}
+
+
+def overwrite(content, chance):
+    """Mostly keeps the length, which an array's header must agree with."""
+    mutated = mutate(content, chance)
+    return mutated if chance.random() < 0.2 else (mutated + content)[: len(content)]
 
 
 def fuzz_table(folder, chance, patch):
@@ -117,6 +157,31 @@ def check_splitter(data, chance):
         assert all(fields.at(at) == b"%d" % integers[at] for at in range(2 * rows))
 
 
+def check_cells(data, chance):
+    """Both ways of splitting must find the same first two fields."""
+    data, delimiter = data + b"\n", chance.choice([" ", "\t", ",", "::"])
+    layout = Layout(delimiter, backslashes=chance.random() < 0.5, brackets=chance.random() < 0.5)
+    starts, ends = np.zeros((2, 2 * len(data)), np.int64)
+    table = np.zeros((len(data) + 1, 3), np.int64)
+    FieldSplitter(layout).cells(exactly(data), chance.random() < 0.5, starts, ends, table)
+    rows, *_, fault, _ = FieldSplitter(layout).split(
+        block := exactly(data), starts, ends, ends[::2].copy()
+    )
+    found, _, other_fault, _ = split_cells(bytearray(data), layout, 1)
+    if not (fault or other_fault or delimiter == " "):
+        pairs = Texts(block, starts, ends)
+        assert len(found) == rows
+        assert all(found.column(at % 2).at(at // 2) == pairs.at(at) for at in range(2 * rows))
+
+
+def check_gml(chance):
+    block = exactly(mutate(test_formats.SAMPLES["gml"].encode(), chance) or b" ")
+    table = np.zeros((chance.randrange(20), 6), np.int64)
+    with contextlib.suppress(ValueError):
+        rows, taken = _gml.Scanner([b"id", b"source"], 1).scan(block, table)
+        assert 0 <= table[:rows, 2:].min(initial=0) <= table[:rows, 2:].max(initial=0) <= taken
+
+
 def check_numbers(word):
     text = Texts.packed(exactly(word), np.array([0, len(word)]))
     (value,), (valid,) = text.integers(floats_too=True)
@@ -131,6 +196,8 @@ def fuzz_kernels(chance):
     for _ in range(20):
         data = mutate(chance.choice(_SEEDS[: len(_TEXTS)]), chance)
         check_splitter(data, chance)
+        check_cells(data, chance)
+        check_gml(chance)
         check_numbers(mutate(chance.choice([b"-9223372036854775807", b"1.50e+02", b"7,5"]), chance))
         with contextlib.suppress(ValueError):
             scanner = Scanner(5, chance.randrange(3), chance.randint(1, 2))
@@ -144,13 +211,13 @@ def fuzz_kernels(chance):
 def run_case(seed, folder):
     chance = random.Random(seed)
     fuzz_kernels(chance)
-    kind = chance.choice([fuzz_file] * 5 + [fuzz_table, fuzz_webgraph, fuzz_store])
+    kind = chance.choice([fuzz_file] * 7 + [fuzz_array, fuzz_table, fuzz_webgraph, fuzz_store])
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(writer, "_sync_tree", lambda _: None)
         source, options = kind(folder, chance, patch)
         try:
-            store = extsearch.convert(source, folder / "s", memory="40M", force=True, **options)
-        except (extsearch.InputError, extsearch.BudgetError):
+            store = extsearch.convert(source, folder / "s", memory="80M", force=True, **options)
+        except (extsearch.InputError, extsearch.BudgetError, extsearch.UsageError):
             return "refused"
         if kind is not fuzz_store:
             store.verify()

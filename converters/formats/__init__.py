@@ -2,12 +2,25 @@
 
 FORMATS = {
     "edgelist": "an edge list",
+    "adjlist": "an adjacency list",
+    "matrix": "a matrix",
+    "sif": "SIF",
     "mtx": "Matrix Market",
     "metis": "METIS",
     "dimacs": "DIMACS",
     "parquet": "Parquet",
     "webgraph": "WebGraph BV",
     "graphml": "GraphML",
+    "gexf": "GEXF",
     "gml": "GML",
     "pajek": "Pajek",
+    "ntriples": "N-Triples",
+    "json": "JSON",
+    "jsonl": "JSON Lines",
+    "npy": "a NumPy array",
+    "npz": "a NumPy archive",
 }
+# These are detected, and have no name for --format.
+SHAPES = {"tagged": "t, v and e lines", "edge_index": "a row of sources and a row of targets"}
+# Their two ends come from separate columns, or from rows and columns.
+TWO_SIDED = {"edgelist", "adjlist", "matrix", "edge_index", "mtx", "parquet", "jsonl", "npy", "npz"}

@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from extsearch.base.errors import quoted
 from extsearch_converters.blocks import Block
 from extsearch_converters.formats.numbered import read_numbered
-from extsearch_converters.reading import Reading
+from extsearch_converters.reading import DIRECTIONS, EDGE_VALUES, Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.tables.layout import Layout
+
+_WITHOUT_EDGES = b"cndvx"  # comments, vertex values, and the geometry and parameters of generators
 
 
 def read(source: Input, reading: Reading) -> Iterator[Block]:
@@ -19,8 +21,15 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
         found = quoted(text.peek_line())
         raise text.error(f"expected `p edge VERTICES EDGES`, found {found}; check --format")
     text.read_line()
-    if re.match(rb"(?:\s|c[^\r\n]*+)*+\d", text.peek(2**16)):
+    vertices, edges = map(int, sizes.groups())
+    if re.search(rb"(?m)^a\s", ahead := text.peek(2**16)):
+        reading.ignored.add(DIRECTIONS)
+    if re.search(rb"(?m)^[ae]([ \t]+\S+){3}", ahead):
+        reading.ignored.add(EDGE_VALUES)
+    if re.match(rb"(?:\s|c[^\r\n]*+)*+\d", ahead):
         layout = Layout(comments=b"c")
     else:
-        layout = Layout(columns=(1, 2), comments=b"cn", tags=b"ea", expected="`e U V` or `a U V`")
-    yield from read_numbered(text, layout, int(sizes[1]), int(sizes[2]), reading)
+        layout = Layout(
+            columns=(1, 2), comments=_WITHOUT_EDGES, tags=b"ea", expected="`e U V` or `a U V`"
+        )
+    yield from read_numbered(text, layout, (vertices, vertices), edges, text.line - 1, reading)

@@ -2,18 +2,23 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from extsearch.base.errors import quoted
 from extsearch_converters.blocks import Block, Edges, Ids, Texts, Vertices, simplest
-from extsearch_converters.reading import Reading
+from extsearch_converters.formats.sides import one_sided
+from extsearch_converters.formats.tabular import sample_of
+from extsearch_converters.reading import DIRECTIONS, Reading
 from extsearch_converters.sources.inputs import Input
-from extsearch_converters.sources.text import Text
-from extsearch_converters.tables.edge_layout import EdgeLayout, sniff_edges
+from extsearch_converters.tables.cells import read_cells
+from extsearch_converters.tables.columns import LABEL_NAMES, describe_column, is_column_word, named
+from extsearch_converters.tables.edge_layout import NAMED_EDGE, EdgeLayout, find_edges, node_key
 from extsearch_converters.tables.layout import Layout
-from extsearch_converters.tables.sample import describe_column
+from extsearch_converters.tables.sample import Sample
 from extsearch_converters.tables.table import Table
+from extsearch_converters.tables.values import interleave
 
 _DECLARED_EDGES = re.compile(r"#\s*Nodes:\s*\d+,?\s+Edges:\s*(\d{1,30})\s*")
 _COULD_BE_AN_ID = re.compile(r"[#%][^\s#%]")
@@ -22,40 +27,118 @@ _KONECT_SIZES = re.compile(r"%\s*(\d{1,30})\s+\d+\s+\d+\s*")
 
 
 def read(source: Input, reading: Reading) -> Iterator[Block]:
-    text = source.text()
-    found = sniff_edges(text, reading, source.shared.get("layout"))
-    source.shared.setdefault("layout", found)
-    _read_declarations(text, found, reading)
-    table = Table(text, found.layout, reading)
-    repeated_headers = 0
-    for rows in table.read():
-        ends = _without_header(rows.values, found)
-        repeated_headers += (len(rows.values) - len(ends)) // 2
-        yield Edges(ends)
-    reading.rows += table.rows
+    sample = sample_of(source)
+    found = find_edges(sample, reading, source.shared.get("layout"))
+    if found.header or found.body:
+        source.shared.setdefault("layout", found)
+    _read_declarations(sample, found, reading)
     source.details += _describe(found)
-    if repeated_headers:
-        reading.note(f"{text.name}: skipped {repeated_headers:,} repeats of the header", guess=True)
+    if found.rows != "vertices":
+        reading.read_a_table(found.width)
+    if any(field.lower() == "directed" for row in found.body[:1] for field in row.fields[2:]):
+        reading.ignored.add(DIRECTIONS)  # Gephi's Type column
+    yield from _READERS[found.rows](sample, found, reading)
     if source.leaf.endswith(".e") and (vertices := source.sibling(".e", ".v")):
+        if reading.options.bipartite:
+            raise one_sided(vertices.name)
         source.details.append(f"vertices from {vertices.name}")
         for rows in Table(vertices.text(), Layout(columns=(0, 0)), reading).read():
             yield Vertices(rows.values[::2])
 
 
-def _read_declarations(text: Text, found: EdgeLayout, reading: Reading) -> None:
-    konect = False
-    for line, comment in found.comments:
-        if found.textual and _COULD_BE_AN_ID.match(comment):
+def _edges(sample: Sample, found: EdgeLayout, reading: Reading) -> Iterator[Block]:
+    table, repeats = Table(sample.text, found.layout, reading), 0
+    for rows in table.read():
+        ends = _without_header(rows.values, found)
+        repeats += (len(rows.values) - len(ends)) // 2
+        if found.counts:
+            found.counts.see(ends)
+        yield Edges(ends)
+    reading.rows += table.rows
+    if found.counts:
+        yield from found.counts.settle(table.rows, reading)
+    if repeats:
+        reading.note(f"{sample.text.name}: skipped {repeats:,} repeats of the header", guess=True)
+
+
+def _vertices(sample: Sample, found: EdgeLayout, reading: Reading) -> Iterator[Block]:
+    key, label = found.layout.columns
+    reading.note(
+        f"{sample.text.name}: took it for a table of vertices, as --names takes; use --columns "
+        "if its rows are edges",
+        guess=True,
+    )
+    layout = replace(found.layout, labels=key != label, expected="an id and a name")
+    for rows in Table(sample.text, layout, reading).read(as_text=True):
+        assert isinstance(rows.values, Texts)
+        yield Vertices(simplest(rows.values[::2]), rows.values[1::2] if key != label else None)
+
+
+def _vertices_and_edges(sample: Sample, found: EdgeLayout, reading: Reading) -> Iterator[Block]:
+    """As Neo4j exports a database: a node's row leaves the ends empty."""
+    if reading.options.bipartite:
+        raise one_sided(sample.text.name)
+    label = named(found.names, LABEL_NAMES)
+    for cells in read_cells(sample.text, found.layout):
+        ids = cells.column(node_key(found.names) or 0)
+        sources, targets = map(cells.column, found.layout.columns)
+        ends = (sources.lengths() > 0).astype(int) + (targets.lengths() > 0)
+        edges, nodes = ends == 2, (ends == 0) & (ids.lengths() > 0)
+        shifted = np.diff(cells.bounds) > (found.layout.widest or len(cells.values))
+        if (odd := ~(edges | nodes) | shifted).any():
+            complaint = "expected a node's id or an edge's two ends; mend or delete that line"
+            raise cells.error(int(odd.argmax()), complaint)
+        if nodes.any():
+            names = None if label is None else cells.column(label)[nodes]
+            yield Vertices(simplest(ids[nodes]), names)
+        if edges.any():
+            yield Edges(interleave(simplest(sources[edges]), simplest(targets[edges])))
+
+
+def _named_edges(sample: Sample, found: EdgeLayout, reading: Reading) -> Iterator[Block]:
+    for cells in read_cells(sample.text, found.layout):
+        names, ends = cells.column(found.layout.columns[0]), list[str]()
+        for row in range(len(cells)):
+            name = names.at(row).decode(errors="replace")
+            if (
+                not (parts := NAMED_EDGE.fullmatch(name))
+                or len(re.findall(r" \([^()]+\) ", name + " ")) > 1
+            ):
+                complaint = "is not plainly `source (relation) target`; export a SIF file instead"
+                raise cells.error(row, f"{quoted(name)} {complaint}")
+            ends += parts[1], parts[3]
+        yield Edges(simplest(Texts.of(ends)))
+
+
+_READERS = {
+    "edges": _edges,
+    "vertices": _vertices,
+    "vertices and edges": _vertices_and_edges,
+    "named edges": _named_edges,
+}
+
+
+def _read_declarations(sample: Sample, found: EdgeLayout, reading: Reading) -> None:
+    text, konect = sample.text, False
+    for line, comment in sample.comments:
+        is_header = (
+            line == sample.comments[-1][0]
+            and not found.header
+            and sum(map(is_column_word, found.names)) > 1
+        )
+        if _COULD_BE_AN_ID.match(comment) and not is_header and found.textual:
             where, advice = f"{text.name}, line {line}", "if it is an edge, quote its first id"
             reading.note(f"{where}: took {quoted(comment)} for a comment; {advice}", guess=True)
-        if kind := _KONECT_KIND.fullmatch(comment):
-            konect = True
-            if kind[1] == "bip":
-                raise text.error(
-                    "a bipartite KONECT graph numbers each side from 1, so equal ids are different "
-                    "vertices; give one side's ids a prefix, and delete this line",
-                    line,
-                )
+        kind = _KONECT_KIND.fullmatch(comment)
+        konect |= bool(kind)
+        if comment.startswith("# Directed graph") or (kind and kind[1] == "asym"):
+            reading.ignored.add(DIRECTIONS)
+        if kind and kind[1] == "bip" and not reading.options.bipartite:
+            raise text.error(
+                "a bipartite KONECT graph numbers each side from 1, so equal ids are different "
+                "vertices; use --bipartite",
+                line,
+            )
         sizes = _DECLARED_EDGES.fullmatch(comment) or (konect and _KONECT_SIZES.fullmatch(comment))
         if sizes:
             reading.promises.append((f"{text.name}, line {line}", int(sizes[1])))
@@ -80,10 +163,15 @@ def _without_header(ends: Ids, found: EdgeLayout) -> Ids:
 
 
 def _describe(found: EdgeLayout) -> list[str]:
-    header = found.header or []
-    first, second = (describe_column(header, column) for column in found.layout.columns)
+    first, second = (describe_column(found.names, column) for column in found.layout.columns)
+    columns = (
+        f"columns {first} and {second}"
+        if first != second or found.rows == "edges"
+        else f"column {first}"
+    )
     return [
         f"separated by {found.layout.separator()}",
-        "a header" if header else "no header",
-        f"columns {first} and {second}" + (f" of {found.width}" if found.width > 2 else ""),
+        "a header" if found.header else "no header",
+        *([found.rows] if found.rows != "edges" else []),
+        columns + (f" of {found.width}" if found.width > 2 else ""),
     ]

@@ -2,79 +2,91 @@
 
 import html
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
 
 from extsearch.base.errors import quoted
-from extsearch_converters.blocks import Block
-from extsearch_converters.formats.batches import Batches
-from extsearch_converters.limits import MAX_LINE_BYTES
-from extsearch_converters.reading import Reading
+from extsearch_converters.blocks import Block, Edges, Texts, Vertices, simplest
+from extsearch_converters.formats._gml import Kind, Scanner
+from extsearch_converters.limits import MAX_RECORD_BYTES
+from extsearch_converters.reading import DIRECTIONS, EDGE_VALUES, Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.sources.text import UNDECODABLE, Text
 
-_TOKEN = re.compile(rb'#[^\r\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+|\r\n?|\n')
-_WANTED = (b"id", b"label", b"name", b"source", b"target")
+_KEYS = ("id", "source", "target", "weight", "value")
+_BLOCK_BYTES = 2**18
+_TABLE_ROWS = 2**14
 
 
-def _tokens(text: Text) -> Iterator[bytes]:
-    rest = b""
-    while data := rest + (more := text.read()):
-        rest = b""
-        for found in _TOKEN.finditer(data):
-            token = found[0]
-            if len(token) > MAX_LINE_BYTES:
-                raise text.error(f"a value is longer than the limit of {MAX_LINE_BYTES:,} bytes")
-            if more and found.end() == len(data):
-                rest = token
-            elif token[0] in b"\r\n":
-                text.line += 1
-            elif not token.startswith(b"#"):
-                yield token
-                text.line += token.count(b"\n")
+def read(
+    source: Input, reading: Reading, wanted: Sequence[str] = ("label", "name")
+) -> Iterator[Block]:
+    text, keys = source.text(), [*_KEYS, *wanted]
+    scanner = Scanner([key.encode(errors="replace") for key in keys], text.line)
+    table = np.empty((_TABLE_ROWS, 2 + 2 * len(keys)), np.int64)
+    rest, ended = b"", False
+    while not ended:
+        more = text.read(_BLOCK_BYTES)
+        rest, ended, rows = rest + (more or b"\n\n"), not more, _TABLE_ROWS
+        while rest and rows == _TABLE_ROWS:
+            try:
+                rows, taken = scanner.scan(rest, table)
+            except ValueError as error:
+                key = quoted(error.args[-1])
+                complaint = error.args[0] or f"expected a GML key and its value at {key}; mend it"
+                raise text.error(complaint, scanner.line) from None
+            yield from _Records(text, rest, table[:rows].copy()).blocks(reading)
+            rest = rest[taken:]
+        if len(rest) > MAX_RECORD_BYTES:
+            complaint = f"a node or edge is longer than the limit of {MAX_RECORD_BYTES:,} bytes"
+            raise text.error(complaint, scanner.line)
+    if scanner.in_graph or rest:
+        complaint = "a [ or a quote is never closed, so the file looks truncated; export it again"
+        raise text.error(complaint, scanner.line - 2 * (not rest))
+    if scanner.directed:
+        reading.ignored.add(DIRECTIONS)
 
 
-def read(source: Input, reading: Reading) -> Iterator[Block]:
-    text, batches = source.text(), Batches()
-    tokens = _tokens(text)
-    path: list[bytes] = []
-    fields: dict[bytes, str] = {}
-    graphs = 0
-    for key in tokens:
-        if key == b"]" and path:
-            if len(path) == 2 and path[0] == b"graph":
-                _emit(text, path[1], fields, batches)
-                fields = {}
-            path.pop()
-            if batches.full():
-                yield from batches.flush()
-            continue
-        value = next(tokens, b"]")
-        if value == b"]" or not re.fullmatch(rb"[A-Za-z_][\w.-]*", key) or len(path) > 100:
-            raise text.error(f"expected a GML key and its value at {quoted(key)}; mend the file")
-        if value == b"[":
-            path.append(key.lower())
-            graphs += path == [b"graph"]
-            if graphs > 1:
-                raise text.error("a second graph starts here; keep one graph to a file")
-        elif len(path) == 2 and key.lower() in _WANTED:
-            if b"\0" in value:
-                raise text.error(f"{quoted(value)} {UNDECODABLE}")
-            fields[key.lower()] = _unescaped(value.decode(errors="replace").strip('"'))
-    if path:
-        raise text.error("a [ is never closed, so the file looks truncated; export it again")
-    yield from batches.flush()
+class _Records:
+    def __init__(self, text: Text, block: bytes, table: NDArray[np.int64]) -> None:
+        self._text, self._block, self._table = text, block, table
+
+    def blocks(self, reading: Reading) -> Iterator[Block]:
+        nodes, edges = (self._table[self._table[:, 0] == kind] for kind in (Kind.NODE, Kind.EDGE))
+        if len(nodes):
+            names = nodes[:, 2 + 2 * len(_KEYS) :].reshape(len(nodes), -1, 2)
+            first = (names[:, :, 1] > names[:, :, 0]).argmax(axis=1)
+            chosen = names[np.arange(len(nodes)), first]
+            yield Vertices(simplest(self._ids(nodes, "node", 0, 1)), self._texts(nodes, chosen))
+        if len(edges):
+            if edges[:, 8:12].any():
+                reading.ignored.add(EDGE_VALUES)
+            yield Edges(simplest(self._ids(edges, "edge", 1, 3)))
+
+    def _ids(self, rows: NDArray[np.int64], kind: str, first: int, last: int) -> Texts:
+        """The values of _KEYS[first:last], row after row."""
+        ids = self._texts(rows, rows[:, 2 + 2 * first : 2 + 2 * last].reshape(-1, 2))
+        if (missing := ids.lengths() == 0).any():
+            row, key = divmod(int(missing.argmax()), last - first)
+            complaint = f"the {kind} that ends here has no {_KEYS[first + key]}; add one"
+            raise self._text.error(complaint, int(rows[row, 1]))
+        return ids
+
+    def _texts(self, rows: NDArray[np.int64], spans: NDArray[np.int64]) -> Texts:
+        texts = Texts(np.frombuffer(self._block, np.uint8), spans[:, 0], spans[:, 1])
+        joined = texts.joined().tobytes() if b"&" in self._block or 0 in self._block else b""
+        if b"&" not in joined and 0 not in joined:
+            return texts
+        values = [texts.at(at).decode(errors="replace") for at in range(len(texts))]
+        for at, value in enumerate(values):
+            if "\0" in value:
+                line = int(rows[at * len(rows) // len(values), 1])
+                raise self._text.error(f"{quoted(value)} {UNDECODABLE}", line)
+        return Texts.of([*map(_unescaped, values)])
 
 
 def _unescaped(value: str) -> str:
     """Only whole entities: HTML's leniency would turn `a&copy` into something else."""
     return re.sub(r"&#?\w{1,32};", lambda entity: html.unescape(entity[0]), value)
-
-
-def _emit(text: Text, kind: bytes, fields: dict[bytes, str], batches: Batches) -> None:
-    for key in {b"node": (b"id",), b"edge": (b"source", b"target")}.get(kind, ()):
-        if not fields.get(key):
-            raise text.error(f"the {kind.decode()} that ends here has no {key.decode()}; add one")
-    if kind == b"node":
-        batches.vertex(fields[b"id"], fields.get(b"label") or fields.get(b"name", ""))
-    elif kind == b"edge":
-        batches.edge(fields[b"source"], fields[b"target"])

@@ -9,7 +9,7 @@ from extsearch.base.errors import quoted
 from extsearch_converters.blocks import Block, Links, numbered_vertices
 from extsearch_converters.formats._metis import Scanner
 from extsearch_converters.formats.numbered import count_mismatch
-from extsearch_converters.reading import Reading
+from extsearch_converters.reading import EDGE_VALUES, Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.sources.text import Text
 from extsearch_converters.tables.sample import first_lines
@@ -26,22 +26,29 @@ def _row_shape(header: re.Match[str]) -> tuple[int, int]:
 
 def resembles(text: Text, by_name: bool) -> bool:
     """Unlike an edge list's, METIS rows add up to the header and list each edge at both ends."""
-    lines, whole = first_lines(text)
-    lines = [line for line in lines if not line.startswith("%")]
+    ahead, whole, _ = first_lines(text)
+    lines = [line.decode(errors="replace") for line in ahead if not line.startswith(b"%")]
     while lines and not lines[0].strip():
         del lines[0]
     if not lines or not (header := _HEADER.fullmatch(lines[0])):
         return False
-    if by_name:
+    widths = {len(line.split()) for line in lines[1:] if line.strip()}
+    if by_name and not (len(lines) > 8 and widths in ({2}, {3})):  # those are likelier edges
         return True
     leading, stride = _row_shape(header)
-    rows = [line.split()[leading::stride] for line in lines[1:]]
+    rows = [line.split()[leading::stride] for line in lines[1 : None if whole else 2000]]
     arcs = {(str(vertex), other) for vertex, row in enumerate(rows, 1) for other in row}
     if not all(b.isdecimal() and len(b) < 20 and 0 < int(b) <= int(header[1]) for _, b in arcs):
         return False
     mutual = all((b, a) in arcs for a, b in arcs if int(b) <= len(rows))
     ragged = len({len(row) for row in rows if row}) > 2
-    return mutual and (ragged or (whole and len(arcs) == 2 * int(header[2]) > 0))
+    inner = sum(int(b) <= len(rows) and a != b for a, b in arcs)
+    return mutual and (
+        ragged
+        or by_name
+        or (not whole and inner > 20)
+        or (whole and len(arcs) == 2 * int(header[2]) > 0)
+    )
 
 
 def read(source: Input, reading: Reading) -> Iterator[Block]:
@@ -53,6 +60,8 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
         raise text.error(complaint, header_line)
     vertices, edges = int(header[1]), int(header[2])
     reading.declare(f"{text.name}, line {header_line}", vertices, edges)
+    if _row_shape(header)[1] > 1:
+        reading.ignored.add(EDGE_VALUES)
     yield from numbered_vertices(1, vertices)
     scanner, arcs, loops = Scanner(vertices, *_row_shape(header)), 0, 0
     for data in _terminated(text):

@@ -6,28 +6,44 @@ from collections.abc import Iterator
 from extsearch.base.errors import quoted
 from extsearch_converters.blocks import Block
 from extsearch_converters.formats.numbered import read_numbered
-from extsearch_converters.reading import Reading
+from extsearch_converters.reading import DIRECTIONS, EDGE_VALUES, Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.tables.layout import Layout
+
+_SIZES = re.compile(r"[%\s]*(\d{1,30})\s+(\d{1,30})\s+(\d{1,30})\s*", re.ASCII)
 
 
 def read(source: Input, reading: Reading) -> Iterator[Block]:
     text = source.text()
-    for line, comment in text.skip_comments(b"%")[:1]:
-        if re.search(r"(?i)MatrixMarket\s+(matrix\s+array|vector)", comment):
+    comments = text.skip_comments(b"%")
+    for line, banner in comments[:1]:
+        if re.search(r"(?i)MatrixMarket\s+(matrix\s+array|vector)", banner):
             raise text.error("a dense array is not a graph; save it in coordinate format", line)
-    sizes = re.fullmatch(rb"\s*(\d{1,30})\s+(\d{1,30})\s+(\d{1,30})\s*", text.peek_line())
-    if not sizes:
+        if re.search(r"(?i)\b(real|integer|complex|double)\b", banner):
+            reading.ignored.add(EDGE_VALUES)
+        if re.search(r"(?i)\bgeneral\b", banner) and not reading.options.bipartite:
+            reading.ignored.add(DIRECTIONS)
+    line, first = text.line, text.peek_line().decode(errors="replace")
+    sizes, commented = _sizes(first), _sizes(comments[-1][1]) if comments else None
+    if commented and commented[0] != commented[1] == commented[2]:
+        commented = commented[::-1]  # KONECT's order: entries first
+    if commented and (not sizes or _is_an_entry(sizes, commented)):
+        line, sizes = comments[-1][0], commented
+    elif sizes:
+        text.read_line()
+    else:
         raise text.error(
-            f"expected the rows, columns and entries of a matrix, found {quoted(text.peek_line())};"
+            f"expected the rows, columns and entries of a matrix, found {quoted(first)};"
             " if this is a plain edge list, use --format edgelist"
         )
-    rows, columns, entries = map(int, sizes.groups())
-    if rows != columns:
-        raise text.error(
-            f"the matrix is {rows} by {columns}, but a graph's is square; "
-            "for a bipartite graph, number the columns after the rows"
-        )
-    text.read_line()
     layout = Layout(comments=b"%", expected="a row and a column")
-    yield from read_numbered(text, layout, rows, entries, reading)
+    yield from read_numbered(text, layout, (sizes[0], sizes[1]), sizes[2], line, reading)
+
+
+def _sizes(line: str) -> list[int] | None:
+    return [*map(int, found.groups())] if (found := _SIZES.fullmatch(line)) else None
+
+
+def _is_an_entry(row: list[int], sizes: list[int]) -> bool:
+    """If this is wrong, the count of entries will be too."""
+    return sorted(row) != sorted(sizes) and row[0] <= sizes[0] and row[1] <= sizes[1]

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from extsearch.base.errors import quoted
-from extsearch_converters.blocks import Block, Links, Texts, id_at, numbered_vertices
+from extsearch_converters.blocks import Block, Edges, Links, Texts, id_at
+from extsearch_converters.formats.sides import matrix_vertices
 from extsearch_converters.reading import Reading
 from extsearch_converters.sources.text import Text
 from extsearch_converters.tables.layout import Layout
@@ -13,26 +14,34 @@ from extsearch_converters.tables.table import Table
 
 
 def read_numbered(
-    text: Text, layout: Layout, vertices: int, edges: int, reading: Reading
+    text: Text,
+    layout: Layout,
+    shape: tuple[int, int],
+    edges: int,
+    header_line: int,
+    reading: Reading,
 ) -> Iterator[Block]:
-    """`text` stands just after the line that declares the sizes."""
-    header_line = text.line - 1
-    reading.declare(f"{text.name}, line {header_line}", vertices, edges)
-    yield from numbered_vertices(1, vertices)
+    """`shape` is the largest number at each end."""
+    where = f"{text.name}, line {header_line}"
+    reading.declare(where, max(shape), edges)
+    yield from matrix_vertices(*shape, 1, where, reading)
     table = Table(text, layout, reading)
     for rows in table.read():
         ends = rows.values
         if isinstance(ends, Texts):
             values, valid = ends.integers(floats_too=True)
             ends = np.where(valid, values, 0)
-        if (outside := (ends < 1) | (ends > vertices)).any():
+        outside = (ends < 1) | (ends > max(shape))
+        if shape[0] != shape[1]:
+            outside |= (ends.reshape(-1, 2) > shape).ravel()
+        if outside.any():
             at = int(outside.argmax())
             raise text.error(
-                f"{quoted(id_at(rows.values, at))} is not a vertex number from 1 to {vertices}; "
-                f"mend it, or the sizes on line {header_line}",
+                f"{quoted(id_at(rows.values, at))} is not a vertex number from 1 to "
+                f"{shape[at % 2]}; mend it, or the sizes on line {header_line}",
                 table.line(rows, at // 2),
             )
-        yield Links((ends - 1).astype(np.uint32))
+        yield Edges(ends) if reading.options.bipartite else Links((ends - 1).astype(np.uint32))
     if table.rows != edges:
         raise text.error(count_mismatch(edges, table.rows, "entries"), header_line)
 

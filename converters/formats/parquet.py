@@ -11,7 +11,8 @@ from extsearch.base.threads import ahead
 from extsearch_converters.blocks import BLOCK_IDS, Block, Edges
 from extsearch_converters.reading import Reading
 from extsearch_converters.sources.inputs import Input
-from extsearch_converters.tables.arrow import arrow_ids
+from extsearch_converters.tables.arrow import arrow_ids, arrow_sample
+from extsearch_converters.tables.sample import SAMPLE_ROWS
 from extsearch_converters.tables.values import endpoint_columns, interleave
 
 _PYARROW_BYTES = 104 * MIB  # its code, and a page and a dictionary for each column being read
@@ -41,6 +42,14 @@ class ParquetTable:
             pre_buffer=False,
             page_checksum_verification=True,
         )
+
+    def sample(self, column: int) -> list[Any]:
+        name = self.header[column]
+        with self._reading():
+            batches = self._open(self._metadata).iter_batches(
+                SAMPLE_ROWS, columns=[name], use_threads=False
+            )
+            return next((arrow_sample(batch.column(name)) for batch in batches), [])
 
     def read(self, columns: Sequence[int], convert: Callable[..., Result]) -> Iterator[Result]:
         """convert(rows before the batch, *its columns), for each batch, in no set order."""
@@ -79,7 +88,7 @@ class ParquetTable:
 
 def read(source: Input, reading: Reading) -> Iterator[Block]:
     table = ParquetTable(source, reading)
-    columns = endpoint_columns(table.header, source.name, reading)
+    columns = endpoint_columns(table.header, len(table.header), table.sample, source.name, reading)
     source.details.append("columns " + " and ".join(quoted(table.header[at]) for at in columns))
 
     def as_edges(row: int, *ends: Any) -> Edges:

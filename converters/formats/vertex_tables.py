@@ -1,7 +1,7 @@
 """Files with a row for each vertex: an id, and a weight or a display name."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.base.errors import InputError, quoted
-from extsearch_converters import _texts
 from extsearch_converters._texts import Spelling
-from extsearch_converters.blocks import Ids, Texts, simplest
-from extsearch_converters.formats.detect import detect_binary
+from extsearch_converters.blocks import Ids, Texts, id_at, simplest
+from extsearch_converters.formats.detect import detect_binary, detect_signature
+from extsearch_converters.formats.node_attributes import ATTRIBUTED, read_attribute
 from extsearch_converters.formats.parquet import ParquetTable
 from extsearch_converters.reading import Reading
 from extsearch_converters.sources.files import Files
@@ -21,20 +21,10 @@ from extsearch_converters.sources.inputs import Input, open_inputs
 from extsearch_converters.sources.text import Text
 from extsearch_converters.tables import columns as names
 from extsearch_converters.tables.arrow import arrow_ids, arrow_texts
+from extsearch_converters.tables.columns import describe_column, find_column, is_index_name
 from extsearch_converters.tables.layout import Layout
-from extsearch_converters.tables.sample import (
-    Row,
-    Sample,
-    counts_rows,
-    describe_column,
-    find_column,
-    is_index_name,
-    is_integer,
-    is_number,
-    mostly,
-    widest,
-    with_row_names,
-)
+from extsearch_converters.tables.sample import Row, Sample, counts_rows, widest, with_row_names
+from extsearch_converters.tables.spelling import is_integer, is_number, mostly
 from extsearch_converters.tables.table import Rows, Table
 
 Values = TypeVar("Values")
@@ -61,11 +51,20 @@ class _VertexTable(Files):
     def _value_column(self, header: Sequence[str], body: list[Row], id_column: int) -> int:
         raise NotImplementedError
 
+    def _attributes(self) -> Sequence[str]:
+        raise NotImplementedError
+
     def _entries(self, reading: Reading) -> Iterator[tuple[Entries[Texts], str]]:
         """With the delimiter that they were split by."""
-        for source in open_inputs(self.path, reading):
-            if detect_binary(source) == "parquet":
+        for source in open_inputs(self.path, reading, of_vertices=True):
+            format = detect_binary(source) or detect_signature(source)
+            if format == "parquet":
                 yield from self._parquet(source, reading)
+            elif format in ATTRIBUTED:
+                for ids, values in read_attribute(source, format, self._attributes(), reading):
+                    yield Entries(ids, values, partial(_node, source.name, ids)), ""
+            elif format in ("npy", "npz", "webgraph", "mtx"):
+                raise InputError(f"{source.name} is no table; give an id and a value on each row")
             else:
                 yield from self._delimited(source, reading)
 
@@ -92,11 +91,11 @@ class _VertexTable(Files):
 
     def _delimited(self, source: Input, reading: Reading) -> Iterator[tuple[Entries[Texts], str]]:
         text = source.text()
-        sample = Sample(text, None, _has_id_column)
+        sample = Sample(text, source.delimiter, _has_id_column)
         rows, start = sample.rows, sample.familiar_header() or 0
         if not rows:
             return
-        if not self.labels and all(len(row) == 1 for row in rows):
+        if not self.labels and _lists_only_ids(sample):
             yield from _bare_ids(text, sample, reading)
             return
         while start < len(rows) - 1 and _is_title(rows[start], rows[start + 1 :]):
@@ -105,7 +104,7 @@ class _VertexTable(Files):
         body = rows[start + headed :]
         header = with_row_names(rows[start].fields, body) if headed else []
         for title in rows[:start]:
-            place = f"{text.name}, line {sample.line(title)}"
+            place = f"{text.name}, line {title.line}"
             reading.note(
                 f"{place}: took {quoted(title.raw)} for a title and skipped it", guess=True
             )
@@ -117,8 +116,13 @@ class _VertexTable(Files):
         reading.note(f"read {text.name}: ids in column {ids}, and {kind} in column {values}")
         most = widest(sample, header or rows[start].fields, body)
         expected = "an id and a name" if self.labels else "an id and a weight"
-        layout = Layout(
-            sample.delimiter, columns, most, labels=self.labels, expected=expected, optional=True
+        layout = replace(
+            sample.dialect,
+            columns=columns,
+            widest=most,
+            labels=self.labels,
+            expected=expected,
+            optional=True,
         )
         table = Table(text, layout, reading)
         for block in table.read(as_text=True):
@@ -127,12 +131,27 @@ class _VertexTable(Files):
             yield Entries(simplest(block.values[0::2]), block.values[1::2], where), sample.delimiter
 
 
+def _lists_only_ids(sample: Sample) -> bool:
+    rows = sample.rows
+    if sample.delimiter != " " or any("\t" in row.raw.strip() for row in rows):
+        return all(len(row) == 1 for row in rows)
+    headed = len(rows[0]) == 1 and names.named(rows[0].fields, names.ID_NAMES) is not None
+    fields = [field for row in rows for field in row.fields[1:]]
+    return headed or not any(
+        is_number(field) or field.lower() in _MISSING_WORDS for field in fields
+    )
+
+
 def _bare_ids(text: Text, sample: Sample, reading: Reading) -> Iterator[tuple[Entries[Texts], str]]:
     first, body = sample.rows[0], sample.rows[1:]
     numbers = not is_number(first[0]) and mostly((is_integer(row[0]) for row in body), 1)
     if numbers or names.named(first.fields, names.ID_NAMES + names.LABEL_NAMES) is not None:
         sample.skip_through(first)
-    table = Table(text, Layout(sample.delimiter, (0, 0), 1, expected="an id"), reading)
+    table = Table(
+        text,
+        Layout("\t" if sample.delimiter == " " else sample.delimiter, (0, 0), 1, expected="an id"),
+        reading,
+    )
     for block in table.read(as_text=True):
         assert isinstance(block.values, Texts)
         ids, where = block.values[::2], partial(_line, text.name, table, block)
@@ -155,6 +174,10 @@ def _is_title(row: Row, later: list[Row]) -> bool:
     )
 
 
+def _node(name: str, ids: Ids, entry: int) -> str:
+    return f"{name}, node {quoted(id_at(ids, entry))}"
+
+
 def _row(name: str, first: int, entry: int) -> str:
     return f"{name}, row {first + entry + 1}"
 
@@ -172,12 +195,14 @@ class WeightFile(_VertexTable):
         files = super().identity()
         return None if files is None else (files, self.column)
 
+    def _attributes(self) -> Sequence[str]:
+        return [self.column] if self.column else names.WEIGHT_NAMES
+
     def weights(self, reading: Reading) -> Iterator[Entries[NDArray[np.float64]]]:
         first: dict[int, str] = {}  # an example of each spelling
         for entries, delimiter in self._entries(reading):
             texts = entries.values
-            values, spellings = np.zeros(len(texts)), np.zeros(len(texts), np.uint8)
-            _texts.parse_decimals(texts.data, texts.starts, texts.ends, values, spellings)
+            values, spellings = texts.decimals()
             if delimiter == ";":  # the export of a locale with decimal commas
                 spellings[spellings == Spelling.COMMA_OR_THOUSANDS] = Spelling.COMMA
             filled = texts.lengths() > 0
@@ -234,6 +259,9 @@ class WeightFile(_VertexTable):
 
 class NameFile(_VertexTable):
     labels = True
+
+    def _attributes(self) -> Sequence[str]:
+        return names.LABEL_NAMES
 
     def names(self, reading: Reading) -> Iterator[Entries[Texts]]:
         return (entries for entries, _ in self._entries(reading))

@@ -9,7 +9,7 @@ from extsearch.base.budget import MIB
 from extsearch.base.errors import InputError, quoted
 from extsearch_converters.blocks import BLOCK_IDS, Block, Links, numbered_vertices
 from extsearch_converters.formats._webgraph import Decoder
-from extsearch_converters.reading import Reading
+from extsearch_converters.reading import DIRECTIONS, Reading
 from extsearch_converters.sources.inputs import Input
 
 _READ_BYTES = MIB
@@ -57,6 +57,7 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
         except MemoryError:
             needed = reading.needed(nodes) + 2 * decoder.held
             raise budget.refuse(needed, f"the longest lists of {source.name}", False) from None
+        reading.ignored.add(DIRECTIONS)
         yield Links(ends[:size])
         if size < len(ends):
             data, bit = data[bit // 8 :], bit % 8

@@ -1,4 +1,4 @@
-"""What a source of weights is, and weights that are already in Python."""
+"""What a source of weights is, and weights and names that are already in Python."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, Protocol
@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.base.errors import InputError, quoted
-from extsearch_converters.blocks import BLOCK_IDS, id_at, spans
+from extsearch_converters.blocks import Ids, Texts, id_at, spans
 from extsearch_converters.formats.vertex_tables import Entries
 from extsearch_converters.reading import Reading
-from extsearch_converters.tables.values import objects_as_ids
+from extsearch_converters.tables.values import ROWS_AT_ONCE, is_missing, objects_as_ids
 
 
 class WeightSource(Protocol):
@@ -22,32 +22,53 @@ class WeightSource(Protocol):
     def weights(self, reading: Reading) -> Iterator[Entries[NDArray[np.float64]]]: ...
 
 
-class WeightValues:
-    """Weights from Python: values[i] belongs to ids[i], and None is no weight."""
+class _Values:
+    """values[i] belongs to ids[i]."""
 
-    name = "the weights"
+    name = ""
+    size = None
 
     def __init__(self, ids: Sequence[Any], values: Sequence[Any] | NDArray[Any]) -> None:
         if len(ids) != len(values):
-            raise InputError(f"there are {len(values):,} weights for {len(ids):,} vertices")
+            what = self.name.removeprefix("the ")
+            raise InputError(f"there are {len(values):,} {what} for {len(ids):,} vertices")
         self._ids, self._values = ids, values
 
     def identity(self) -> None:
         return None
 
+    def _batches(self) -> Iterator[tuple[Ids, list[Any]]]:
+        for span in spans(len(self._ids), ROWS_AT_ONCE):
+            yield objects_as_ids(self._ids[span], self.name, span.start), list(self._values[span])
+
+
+class WeightValues(_Values):
+    """None is no weight. So is NaN where there is a default, since pandas has it for none."""
+
+    name = "the weights"
+
     def weights(self, reading: Reading) -> Iterator[Entries[NDArray[np.float64]]]:
-        for span in spans(len(self._ids), BLOCK_IDS // 8):
-            ids = objects_as_ids(self._ids[span], self.name, span.start)
-            values = self._values[span]
-            given = np.array([value is not None for value in values], np.bool_)
-            numbers = np.array([_as_float(value) for value in values])
-            if (bad := given & ~np.isfinite(numbers)).any():
-                at = int(bad.argmax())
-                raise InputError(
-                    f"the weight of {quoted(id_at(ids, at))} is {quoted(values[at])}, "
-                    "not a finite number; mend it"
-                )
-            yield Entries(ids[given], numbers[given], lambda _: self.name)
+        has_default = reading.options.default_weight is not None
+        for ids, values in self._batches():
+            numbers = np.array([np.nan if is_missing(one) else _as_float(one) for one in values])
+            for at in np.flatnonzero(~np.isfinite(numbers)).tolist():
+                value = values[at]
+                if not is_missing(value) or (isinstance(value, float) and not has_default):
+                    raise InputError(
+                        f"the weight of {quoted(id_at(ids, at))} is {quoted(value)}, "
+                        "not a finite number; mend it"
+                    )
+            yield Entries(ids, numbers, lambda _: self.name)
+
+
+class NameValues(_Values):
+    name = "the names"
+
+    def names(self, reading: Reading) -> Iterator[Entries[Texts]]:
+        for ids, values in self._batches():
+            names = ("" if is_missing(value) else str(value) for value in values)
+            texts = Texts.of([name.encode(errors="replace").decode() for name in names])
+            yield Entries(ids, texts, lambda _: self.name)
 
 
 def _as_float(value: Any) -> float:

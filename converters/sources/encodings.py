@@ -15,9 +15,9 @@ WESTERN = "cp1252"
 _LATIN = [WESTERN, "cp1250", "cp1254"]
 _OTHER_SCRIPTS = ["cp1251", "gb18030", "cp932", "cp949", "big5", "euc_jp", "koi8_r", "cp866"]
 _OTHER_SCRIPTS += ["cp1253", "cp1255", "cp1256"]
-_WORD = re.compile(rb"[A-Za-z\x80-\xff][@-{}~\x80-\xff]*")
+_WORD = re.compile(rb"(?:[A-Za-z]|[\x80-\xff][@-~]?)+")
 _HIGH = re.compile(rb"[\x80-\xff]")
-_SIGN_IN_A_WORD = re.compile(rb"[a-z][\xb3\xb9\xbe\xbf][a-z]")  # as Windows-1252 shows Polish
+_SIGN_IN_A_WORD = re.compile(rb"[A-Za-z][\xb3\xb9\xbe\xbf][a-z]")  # as Windows-1252 shows Polish
 _SAMPLE_BYTES = 2**16
 
 
@@ -55,9 +55,8 @@ def _code_page(words: bytes) -> str:
     from charset_normalizer import from_bytes
 
     # Accents stand among plain letters; other scripts fill whole words.
-    high = [(len(_HIGH.findall(word)), len(word)) for word in words.split()]
-    filling = sum(count for count, length in high if length > 2 and count > 0.55 * length)
-    latin = filling < 0.5 * sum(count for count, _ in high)
+    filled = b"".join(word for word in words.split() if _fills(word))
+    latin = 2 * len(_HIGH.findall(filled)) < len(_HIGH.findall(words))
     choices = _LATIN[bool(_SIGN_IN_A_WORD.search(words)) :] if latin else _OTHER_SCRIPTS
     # Its verdicts on a few bytes are erratic, and repeating them changes no frequency.
     sample = (words + b" ") * (1 + 256 // len(words))
@@ -72,6 +71,11 @@ def _code_page(words: bytes) -> str:
     least = min(chaos[name][0] for name in names)
     close = [name for name in names if chaos[name][0] <= least + 0.05]
     return close[0] if latin else min(close, key=lambda name: round(chaos[name][1], 1))
+
+
+def _fills(word: bytes) -> bool:
+    in_pairs = re.fullmatch(rb"(?:[\x80-\xff].){2,}", word)
+    return bool(in_pairs) or len(_HIGH.findall(word)) > max(0.55 * len(word), 2)
 
 
 def title(encoding: str) -> str:

@@ -7,15 +7,16 @@ import sys
 import tarfile
 import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, cast
 
-from extsearch.base.errors import InputError
+from extsearch.base.errors import InputError, quoted
 from extsearch_converters.reading import Reading
 from extsearch_converters.sources.stream import Stream
 from extsearch_converters.sources.text import Text
+from extsearch_converters.sources.workbook import sheet_as_text
 
 Opener = Callable[[], IO[bytes]]
 
@@ -43,6 +44,9 @@ class Input:
     siblings: Callable[[str], IO[bytes] | None]
     shared: dict[str, Any] = field(default_factory=dict)
     details: list[str] = field(default_factory=list)  # what was detected, for the summary
+    learnt: dict[str, Any] = field(default_factory=dict)  # by the detection, for the reader
+    delimiter: str | None = None  # of a workbook's sheet, which has been made text
+    arrays: Sequence[str] = ()  # the members of a NumPy archive, which `siblings` opens
 
     @property
     def leaf(self) -> str:
@@ -60,7 +64,9 @@ class Input:
         return self._text
 
     def encodings(self) -> list[str]:
-        encoding = self._text.encoding if "_text" in vars(self) else None
+        if self.arrays:
+            return []
+        encoding = self._text.encoding if "_text" in vars(self) and not self.delimiter else None
         return self.stream.codecs + ([encoding] if encoding else [])
 
     def sibling(self, suffix: str, replacement: str) -> "Input | None":
@@ -85,11 +91,13 @@ def files_of(path: Path) -> list[Path]:
     return sorted(Path(folder, name) for folder, _, names in walk for name in names)
 
 
-def open_inputs(path: Path | None, reading: Reading) -> Iterator[Input]:
+def open_inputs(path: Path | None, reading: Reading, of_vertices: bool = False) -> Iterator[Input]:
     """Each input under `path`, or standard input for None. Keeps `reading.bytes_read` current
     between inputs; within one, `Input.shared["position"]` does."""
     if path is None:
-        yield from _unpack(Input("standard input", sys.stdin.buffer, reading, lambda _: None))
+        yield from _unpack(
+            Input("standard input", sys.stdin.buffer, reading, lambda _: None), of_vertices
+        )
         return
     files, shared = files_of(path), dict[str, Any]()
     if path.is_dir():
@@ -104,7 +112,7 @@ def open_inputs(path: Path | None, reading: Reading) -> Iterator[Input]:
             raw = opened.enter_context(_open(file))
             before = reading.bytes_read
             shared["position"] = partial(_position, raw, before)
-            yield from _unpack(Input(str(file), raw, reading, open_sibling, shared))
+            yield from _unpack(Input(str(file), raw, reading, open_sibling, shared), of_vertices)
             reading.bytes_read = before + file.stat().st_size
 
 
@@ -120,11 +128,25 @@ def _open(path: Path) -> IO[bytes]:
         raise InputError(f"{path}: {error.strerror}; check the path") from None
 
 
-def _unpack(outer: Input) -> Iterator[Input]:
+def _unpack(outer: Input, of_vertices: bool) -> Iterator[Input]:
     head = outer.stream.peek(512)
     try:
         if head.startswith((b"PK\3\4", b"PK\5\6")):
-            members = _zip_members(outer)
+            archive = zipfile.ZipFile(file := outer.stream.random_access())
+            if "xl/workbook.xml" in archive.namelist():
+                sheet, title = sheet_as_text(outer.name, file, archive, outer.reading, of_vertices)
+                details = [f"the sheet {quoted(title)}"]
+                yield Input(
+                    outer.name,
+                    sheet,
+                    outer.reading,
+                    outer.siblings,
+                    outer.shared,
+                    details,
+                    delimiter="\t",
+                )
+                return
+            members = _zip_members(outer, archive)
         elif head[257:262] == b"ustar" and b"\0" in head[:257]:
             members = _tar_members(outer)
         else:
@@ -142,15 +164,19 @@ def _unpack(outer: Input) -> Iterator[Input]:
         except (RuntimeError, ValueError, OSError, zipfile.BadZipFile) as error:
             raise InputError(f"{name} can't be unpacked ({error}); unpack it first") from None
 
+    if members and all(name.endswith(".npy") for name in members):
+        yield replace(outer, siblings=open_member, arrays=list(members))
+        return
     for name in _choose(outer.name, list(members), outer.reading, archive=True):
         raw = cast(IO[bytes], open_member(prefix + name))
         yield Input(prefix + name, raw, outer.reading, open_member, outer.shared)
 
 
-def _zip_members(outer: Input) -> Mapping[str, Opener]:
-    archive = zipfile.ZipFile(outer.stream.random_access())
+def _zip_members(outer: Input, archive: zipfile.ZipFile) -> Mapping[str, Opener]:
     if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-        raise InputError(f"{outer.name} is a spreadsheet or document; save the edges as CSV")
+        raise InputError(
+            f"{outer.name} is a spreadsheet or document; save the edges as .xlsx or CSV"
+        )
     files = (member for member in archive.infolist() if not member.filename.endswith("/"))
     return {member.filename: partial(archive.open, member) for member in files}
 
@@ -177,6 +203,8 @@ def _tar_members(outer: Input) -> Mapping[str, Opener]:
 def _choose(container: str, names: Sequence[str], reading: Reading, archive: bool) -> list[str]:
     """The one graph among `names`, which may come in parts."""
     files = [name for name in names if not _CLUTTER.search(_leaf(name))]
+    # Beside other files, JSON is likelier to describe the graph than to be it.
+    files = files or [name for name in names if re.search(r"(^|/)[^._/][^/]*\.json$", _leaf(name))]
     if not files:
         raise InputError(f"{container} holds no graph file, so no edges; check the path")
     parts = {re.sub(r"[0-9a-f-]{36}|\d+", "0", PurePosixPath(_leaf(name)).name) for name in files}
@@ -193,7 +221,7 @@ def _choose(container: str, names: Sequence[str], reading: Reading, archive: boo
         raise InputError(f"{container} holds {_listed(files)}; {advice} the files that hold edges")
     if passed := [name for name in files if name not in set(chosen)]:
         reading.note(f"{container}: read {chosen[0]} and not {_listed(passed)}", guess=True)
-    return chosen
+    return sorted(chosen, key=lambda name: "header" not in _leaf(name))
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -10,7 +10,7 @@ from extsearch.base.errors import InputError, quoted
 from extsearch.base.threads import ahead
 from extsearch_converters.blocks import id_at
 from extsearch_converters.formats.vertex_tables import Entries, NameFile
-from extsearch_converters.formats.weight_values import WeightSource
+from extsearch_converters.formats.weight_values import NameValues, WeightSource
 from extsearch_converters.reading import Reading
 from extsearch_converters.stages.ids import ABSENT
 from extsearch_converters.stages.vertices import VertexSet
@@ -54,7 +54,7 @@ def assign_weights(
     return weights
 
 
-def assign_names(source: NameFile, vertices: VertexSet, reading: Reading) -> None:
+def assign_names(source: NameFile | NameValues, vertices: VertexSet, reading: Reading) -> None:
     """These replace names that came with the graph."""
     reading.resources.progress.stage("reading names", None)
     given = allocate(len(vertices), np.float64)

@@ -27,6 +27,16 @@ def arrow_ids(column: Any, where: str, first_row: int) -> Ids:
     return simplest(texts)
 
 
+def arrow_sample(column: Any) -> list[Any]:
+    """As text, since times as Python objects would import pandas."""
+    import pyarrow as pa
+
+    try:
+        return list(column.cast(pa.large_string()).to_pylist())
+    except pa.ArrowException:
+        return ["{}"] * len(column)
+
+
 def arrow_numbers(column: Any) -> NDArray[Any]:
     """Of a column without nulls. `to_numpy` would import pandas, and its 60 MiB."""
     import pyarrow as pa

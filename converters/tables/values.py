@@ -1,17 +1,21 @@
 """Columns of numbers or Python objects as ids, by the same rules as ids in text."""
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.base.errors import InputError, quoted
-from extsearch_converters.blocks import Ids, Texts, as_texts, simplest
+from extsearch_converters.blocks import BLOCK_IDS, Ids, Texts, as_texts, simplest
 from extsearch_converters.reading import Reading
-from extsearch_converters.tables import columns as names
-from extsearch_converters.tables.sample import find_column
+from extsearch_converters.tables.endpoints import choose_endpoints
+from extsearch_converters.tables.evidence import MOST_COLUMNS
+from extsearch_converters.tables.sample import Row
+
+ROWS_AT_ONCE = BLOCK_IDS // 8  # each id may be a Python object for a moment
+_MISSING_TYPES = ("NAType", "NaTType", "MaskedConstant")
 
 
 def numbers_as_ids(values: NDArray[Any], where: str, first_row: int = 0) -> Ids:
@@ -28,8 +32,11 @@ def numbers_as_ids(values: NDArray[Any], where: str, first_row: int = 0) -> Ids:
 
 
 def objects_as_ids(values: Sequence[Any] | NDArray[Any], where: str, first_row: int = 0) -> Ids:
+    if type(values).__name__ == "MaskedArray" and np.ma.is_masked(values):
+        row = first_row + int(np.ma.getmaskarray(np.asanyarray(values)).argmax()) + 1
+        raise InputError(f"{where}, row {row}: an id is masked; drop or mend that row")
     if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
-        return numbers_as_ids(values, where, first_row)
+        return numbers_as_ids(np.asarray(values), where, first_row)
     spelled = []
     for row, value in enumerate(values, first_row + 1):
         try:
@@ -40,15 +47,22 @@ def objects_as_ids(values: Sequence[Any] | NDArray[Any], where: str, first_row: 
     return simplest(Texts.of(spelled))
 
 
+def is_missing(value: Any) -> bool:
+    is_nan = isinstance(value, float | np.floating) and value != value
+    return value is None or bool(is_nan) or type(value).__name__ in _MISSING_TYPES
+
+
 def spell(value: Any) -> str:
     if isinstance(value, bytes):
         value = value.decode()
+    elif type(value) is int:
+        return str(value)
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
         if not np.isfinite(float(value)):
             raise ValueError
         value = int(float(value)) if isinstance(value, float) and value.is_integer() else value
     text = str(value)
-    if value is None or not text.encode() or type(value).__name__ in ("NAType", "NaTType"):
+    if not text.encode() or (type(value) is not str and is_missing(value)):
         raise ValueError
     return text
 
@@ -65,16 +79,35 @@ def interleave(sources: Ids, targets: Ids) -> Ids:
     return ends
 
 
-def endpoint_columns(header: Sequence[str], where: str, reading: Reading) -> tuple[int, int]:
-    """For tables whose columns always have names."""
-    wanted = reading.options.endpoints
-    if wanted:
-        first, second = (find_column(name, header) for name in wanted)
-    else:
-        first, second = names.endpoints(header) or names.leading_endpoints(header)
-    if first is None or second is None or first == second or max(first, second) >= len(header):
-        raise InputError(f"{where}: name two of the columns {quoted(list(header))} with --columns")
-    if not wanted and len(header) > 2 and not names.endpoints(header):
-        chosen = f"{quoted(header[first])} and {quoted(header[second])}"
-        reading.note(f"{where}: took {chosen} for the endpoints; --columns chooses others", True)
-    return first, second
+def rows_of(columns: Sequence[Sequence[Any]]) -> list[Row]:
+    """A sample of columns of any objects, as the evidence for endpoints needs it."""
+    return [Row([*map(as_field, row)]) for row in zip(*columns, strict=False)]
+
+
+def as_field(value: Any) -> str:
+    if isinstance(value, dict | list | set):
+        return "{}"
+    try:
+        return spell(value)[:200]
+    except (ValueError, OverflowError):
+        return ""
+
+
+def endpoint_columns(
+    header: Sequence[str],
+    width: int,
+    sample: Callable[[int], Sequence[Any]],
+    where: str,
+    reading: Reading,
+) -> tuple[int, int]:
+    """For tables that are not text. `sample` gives the first values of a column."""
+
+    def rows() -> list[Row]:
+        return rows_of([sample(column) for column in range(min(width, MOST_COLUMNS))])
+
+    columns = choose_endpoints(header, rows, where, reading) if width > 1 else (0, 1)
+    if max(columns) >= width:
+        among = quoted(", ".join(header)) if header else f"1 to {width}"
+        raise InputError(f"{where}: name two of the columns {among} with --columns")
+    reading.read_a_table(width)
+    return columns

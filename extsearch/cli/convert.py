@@ -23,13 +23,18 @@ _FLAGS = {
         "pagerank",
     ),
     "weight_column": Flag(
-        str | None, Option(metavar="C", help="The weight file's column, by name or position.")
+        str | None, Option(metavar="C", help="The weight file's column or node attribute.")
     ),
     "default_weight": Flag(
         float | None, Option(metavar="X", help="For vertices that the weight file leaves out.")
     ),
     "names": Flag(
         Path | None, Option(metavar="FILE", help="Display names: an id and a name or label column.")
+    ),
+    "bipartite": Flag(
+        bool,
+        Option("--bipartite", help="Keep the two columns' ids apart, as left:ID and right:ID."),
+        False,
     ),
     "columns": Flag(
         str | None, Option(metavar="A,B", help="The endpoint columns, by name or position from 1.")
@@ -38,7 +43,8 @@ _FLAGS = {
         str | None,
         Option(
             metavar="F",
-            help="edgelist, csv, tsv, mtx, metis, dimacs, parquet, webgraph, graphml, gml or pajek."
+            help="edgelist, csv, tsv, xlsx, parquet, adjlist, matrix, sif, mtx, metis, dimacs, "
+            "webgraph, graphml, gexf, gml, pajek, ntriples, json, jsonl, npy or npz."
             "  [default: detected]",
         ),
     ),

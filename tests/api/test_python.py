@@ -3,17 +3,21 @@
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
+import dask.array
+import dask.dataframe
 import igraph
 import networkx
 import numpy as np
 import pandas
 import polars
 import pyarrow
+import pyarrow.dataset
 import pytest
 import scipy.sparse
 
 import extsearch
 from tests import definition
+from tests.converters.understanding import spelled, understand
 from tests.helpers import CLIQUE, as_lines, graph_in, graph_of, random_graph
 from tests.refusals import refused
 
@@ -36,6 +40,21 @@ SOURCES = {
     "polars, lazy": lambda: polars.LazyFrame(COLUMNS),
     "arrow": lambda: pyarrow.concat_tables([pyarrow.table(COLUMNS)] * 2),
     "arrow batches": lambda: pyarrow.table(COLUMNS).to_reader(2),
+    "arrow dataset": lambda: pyarrow.dataset.dataset(pyarrow.table(COLUMNS)),
+    "arrow scanner": lambda: pyarrow.dataset.dataset(pyarrow.table(COLUMNS)).scanner(),
+    "dask": lambda: dask.dataframe.from_pandas(pandas.DataFrame(COLUMNS), npartitions=2),
+    "dask array": lambda: dask.array.from_array(np.array(EDGES), chunks=(3, 1)),
+    "itertuples": lambda: pandas.DataFrame(COLUMNS).itertuples(),
+    "itertuples, unnamed": lambda: pandas.DataFrame(EDGES).itertuples(),
+    "records": lambda: pandas.DataFrame(COLUMNS).to_records(),
+    "edge index": lambda: np.array(EDGES).T,
+    "edge index, lists": lambda: np.array(EDGES).T.tolist(),
+    "edge index, zipped": lambda: tuple(zip(*EDGES, strict=True)),
+    "edge index, arrays": lambda: tuple(np.array(EDGES).T),
+    "weighted array": lambda: np.array([(u, v, 0.5) for u, v in EDGES]),
+    "unmasked": lambda: np.ma.array(EDGES),
+    "adjacency frame": lambda: networkx.to_pandas_adjacency(networkx.Graph(EDGES)),
+    "tuples of pairs": lambda: iter([tuple(EDGES[:3]), tuple(EDGES[3:])]),
     "pairs": lambda: EDGES,
     "edge view": lambda: networkx.Graph(EDGES).edges(data=True),
     "blocks": lambda: iter([np.array(EDGES[:2]), EDGES[2:4], [], pandas.DataFrame(EDGES[4:])]),
@@ -89,6 +108,13 @@ def test_weights(tmp_path, library, weights):
     ("source", "options", "words"),
     [
         (np.zeros((3, 3)), {}, "shape"),
+        (np.ma.masked_equal(EDGES, 3), {}, "row 5: an id is masked"),
+        (list(np.ma.masked_equal(EDGES, 3)), {}, "row 5"),
+        (np.zeros((2, 2, 2)), {}, "shape"),
+        (networkx.Graph(CLIQUE), {"bipartite": True}, "for tables and matrices"),
+        (pandas.DataFrame({"id": [1, 2], "name": ["a", "b"]}), {}, "table of vertices"),
+        (CLIQUE, {"weights": {9: 1}, "default_weight": 0}, "none of its ids, such as '9'"),
+        (CLIQUE, {"names": 5}, "names must be"),
         (np.array([[1, 2.5]]), {}, "row 1: 2.5 is no id"),
         (scipy.sparse.eye_array(2, 3), {}, "square"),
         ([(1, 2), (3, None)], {}, "row 2"),
@@ -108,6 +134,67 @@ def test_weights(tmp_path, library, weights):
 def test_bad_objects(tmp_path, source, options, words):
     with refused(words, extsearch.ExtsearchError):
         extsearch.convert(source, tmp_path / "store", **options)
+
+
+@pytest.mark.parametrize("data", [False, True])
+def test_ids_that_are_tuples(tmp_path, data):
+    grid = networkx.grid_2d_graph(3, 3)
+    store = extsearch.convert(list(grid.edges(data=data)), tmp_path / "store")
+    assert graph_in(store) == graph_of([(str(u), str(v)) for u, v in grid.edges])
+
+
+@pytest.mark.parametrize(
+    ("source", "edges"),
+    [
+        ([(0, 1, 1), (1, 2, 1)], [(0, 1), (1, 2)]),
+        ([[0, 1, 5], [1, 2, 7]], [(0, 1), (1, 2)]),
+        ([[0, 1, 2], [1, 2, 0]], [(0, 1), (1, 2), (2, 0)]),
+        ([(1, 2, 1, 1082008561), (3, 4, 1, 1082123439)], [(1, 2), (3, 4)]),
+        (np.ones((5, 5)) - np.eye(5), networkx.complete_graph(5).edges),
+        ((np.ones((5, 5)) - np.eye(5)).tolist(), networkx.complete_graph(5).edges),
+    ],
+)
+def test_rows_that_are_edges_and_rows_that_are_not(source, edges):
+    assert understand(source).graph == spelled(edges)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        [(0, 0), (0, 2), (1, 1)],
+        pandas.DataFrame({"user": [0.0, 0.0, 1.0], "item": ["0.0", "2", "1"]}),
+        scipy.sparse.csc_array([[1, 0, 1], [0, 1, 0]]),
+    ],
+)
+def test_bipartite(tmp_path, source):
+    store = extsearch.convert(source, tmp_path / "store", bipartite=True)
+    assert graph_in(store) == graph_of(
+        [("left:0", "right:0"), ("left:0", "right:2"), ("left:1", "right:1")]
+    )
+    with refused("for tables and matrices", extsearch.UsageError):
+        extsearch.convert(store, tmp_path / "again", bipartite=True)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        {1: "a", 2: "b", 3: None, 9: "x"},
+        pandas.Series(["b", "a", None], [2, 1, 3]),
+        ["a", "b", None, ""],
+        "nick",
+    ],
+)
+def test_names(tmp_path, names):
+    graph = networkx.Graph(CLIQUE)
+    networkx.set_node_attributes(graph, {1: "a", 2: "b"}, "nick")
+    store = extsearch.convert(graph, tmp_path / "store", names=names)
+    assert next(store.search(3)).names == ["a", "b", None, None]
+
+
+def test_the_default_weight_covers_a_series_gaps(tmp_path):
+    weights = pandas.Series([5, 6, 7, None], [1, 2, 3, 4])
+    store = extsearch.convert(CLIQUE, tmp_path / "store", weights=weights, default_weight=1)
+    assert next(store.search(3)).members == [3, 2, 1, 4]
 
 
 @pytest.mark.parametrize("seed", range(15))

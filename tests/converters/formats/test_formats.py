@@ -1,5 +1,6 @@
 """Every format but delimited text."""
 
+import json
 import random
 
 import networkx
@@ -38,6 +39,28 @@ SAMPLES = {
     "gml": 'Creator "x"\ngraph [ # c\n node [ id 5 graphics [ id 9 ] ]\n'
     + "".join(f'edge [ source {u} target {v} label "]" ]\n' for u, v in EDGES * 2)
     + "]",
+    "mtx, sizes in a comment": "%MatrixMarket matrix coordinate\n% 5 5 4\n"
+    "2 1 3\n3 2 1\n3 1 1\n4 3 1",
+    "dimacs geometry": "p edge 5 4\nd 2 L2\nv 1 2\nx A 1\ne 1 2\ne 2 3\ne 1 3\ne 3 4\n",
+    "pajek project": '*Partition p\n*Vertices 5\n1\n1\n2\n2\n2\n*Network n\n*Description "d"\n'
+    "*Vertices 5\n*Arcslist\n1 -2\n3 1 -2 4\n*Vector v\n*Vertices 5\n",
+    "gml, padded": "graph[node[id 05]"
+    + "".join(f"edge[source 0{u}\rtarget +{v}]" for u, v in EDGES)
+    + "]",
+    "gexf": '<gexf><graph><nodes><node id="5"><nodes><node id="4"/></nodes></node></nodes><edges>'
+    + "".join(f'<edge source="{u}" target="{v}"/>' for u, v in EDGES)
+    + "</edges></graph></gexf>",
+    "adjlist": "# c\n1 2 3\n2 3\n3 4\n4\n5\n",
+    "sif": "1 pp 2 3\n2 pp 3\n3 pp 4\n3 pp 1\n5\n",
+    "tagged": "t # 0\nv 5 a\nv 1 a\n" + "".join(f"e {u} {v} a\n" for u, v in EDGES) + "t # -1",
+    "matrix": ",1,2,3,4,5\n1,0,1,1,0,0\n2,0,0,2.5,0,0\n3,,,,1,\n4,0,0,0,0,0\n5,0,0,0,0,0\n",
+    "node-link": json.dumps(
+        {"links": [{"source": u, "target": v} for u, v in EDGES], "nodes": [{"id": 5}, {"id": 1}]},
+        indent=1,
+    ),
+    "jsonl": '{"type": "node", "id": "5"}\n'
+    + "".join(f'{{"id": 9, "start": {{"id": "{u}"}}, "end": {{"id": {v}}}}}\n' for u, v in EDGES),
+    "ntriples": "<5> <p> <5> .\n" + "".join(f"<{u}> <p> <{v}> . # c\r\n" for u, v in EDGES),
     "graphml": '<?xml version="1.0"?>\n<graphml><graph><node id="5"/>'
     + "".join(f'<edge source="{u}" target="{v}"/>' for u, v in EDGES)
     + "</graph></graphml>",
@@ -69,13 +92,39 @@ def test_formats_are_detected_by_content(tmp_path, monkeypatch, name, block):
         ("a.graph", "2 1 1\n2 5\n1\n", "line 3: lacks a weight"),
         ("a.graph", "1 2\n1 3\n2 3\n", "--format edgelist"),
         ("a.col", "p edge 3 2\ne 1 2\n", "declares 2"),
-        ("a.col", "p edge 3 2\ne 1 2\nx 2 3\n", "line 3"),
+        ("a.col", "p edge 3 2\ne 1 2\nq 2 3\n", "line 3"),
         ("a.net", "*Vertices 2\n*Edges\n1 3\n", "line 3"),
         ("a.net", "*Vertices 2\n1 a\n", "truncated"),
         ("a.gml", "graph [\nedge [ source 1 target 2 ]\n", "truncated"),
         ("a.gml", "graph [\nedge [\nsource 1\n]\n]", "line 4: .*no target"),
         ("a.graphml", '<graphml><graph>\n<edge source="1" target="2"/>', "line 2: .*truncated"),
         ("a.graphml", '<graphml><graph>\n<edge source="1"/>', "line 2: .*no target"),
+        ("a.gml", 'graph [\nnode [ id "1 ]\n]', "line 2: .*truncated"),
+        ("a.gml", "graph [\r\n\r\n3 4 ]", "line 3: expected a GML key"),
+        ("a.gml", "graph [ ]\ngraph [ ]", "a second graph"),
+        ("a.gexf", '<gexf><graph><edges>\n<edge source="1"/>', "line 2: .*no target"),
+        ("a.nt", "<a> <p> <b> .\n<a> <p> .\n", "line 2: .*is not `<subject>"),
+        ("a.json", '{"links": [\n{"source": 1, "target": 2},\n{"sou', "line 3: .*truncated"),
+        (
+            "a.json",
+            '{"links": [\n{"source": 1, "target": 2},\n{"source": 1}]}',
+            "line 3: .*'target'",
+        ),
+        (
+            "a.json",
+            '{"nodes": [{}], "links": [{"source": 0, "target": 1}]}',
+            "give each node an id",
+        ),
+        ("a.json", '{"graphs": [{"edges": [[1, 2]]}, {"edges": []}]}', "a second graph"),
+        ("a.jsonl", '{"u": 1, "v": 2}\n{"u": 1, "v": null}\n', "line 2: .*'v' is missing"),
+        ("a.jsonl", '{"u": 1, "v": 2}\n{"u": 1,\n', "line 2: .*not JSON"),
+        ("a", "// c\ndigraph { a -> b }", "DOT"),
+        ("a", 'strict graph "a b"\n{\na -- b\n}', "DOT"),
+        ("a", "AdjacencyGraph\n2\n2\n0\n1\n1\n0\n", "Ligra"),
+        ("a", "# a\nb 1\nc 2\n# b\nc 1\n", "LGL"),
+        ("a", "1 Ana\n2 Bo\n#\n1 2\n", "Trivial Graph Format"),
+        ("a", "@prefix a: <b> .\na:x a:p a:y .\n", "Turtle"),
+        ("a.npy", b"\x93NUMPY\1\0\5\0{'a'(", "damaged"),
         ("a.parquet", b"PAR1\x15\0 and nothing more", "truncated"),
     ],
 )
@@ -94,11 +143,11 @@ def test_format_overrides_detection(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "write", [networkx.write_gml, networkx.write_pajek, networkx.write_graphml]
+    "write", [networkx.write_gml, networkx.write_pajek, networkx.write_graphml, networkx.write_gexf]
 )
 def test_labels_become_names(tmp_path, write):
     graph = networkx.relabel_nodes(networkx.Graph(CLIQUE), {1: "Zoë & Co", 2: "b", 3: "c", 4: "d"})
-    if write is networkx.write_graphml:
+    if write in (networkx.write_graphml, networkx.write_gexf):
         graph = networkx.convert_node_labels_to_integers(graph, label_attribute="label")
     write(graph, tmp_path / "graph")
     store = extsearch.convert(tmp_path / "graph", tmp_path / "store")

@@ -6,9 +6,15 @@ import io
 import logging
 import random
 
+import numpy as np
 import pytest
 
 import extsearch
+from extsearch.base.resources import Resources
+from extsearch_converters.blocks import id_at
+from extsearch_converters.formats.vertex_tables import WeightFile
+from extsearch_converters.options import Options
+from extsearch_converters.reading import Reading
 from extsearch_converters.sources import text
 from tests.helpers import CLIQUE, convert_bytes, graph_in, graph_of, write_edges
 from tests.refusals import refused
@@ -138,11 +144,9 @@ def test_guesses_are_announced(tmp_path, caplog, content, words):
         ("from,to\na,b\nSmith, J,c\n", "line 3: .* put quotes"),
         (b"1 2\n" * 2000 + b"\0\0\0\0", "line 2001: .*--encoding"),
         ("é a\n".encode() + b"b \xe9\n", "line 2: .*--encoding"),
-        ("day,payer,payee\n2020-01-05,1,2\n", "line 2: .*date.*--columns"),
+        ("day,payer\n2020-01-05,1\n", "line 2: .*date.*--columns"),
         ("Ana Ruiz Bo\nBo Cy\n", "line 1: .*spaces in them"),
-        ("amount,payer,payee\n1.5,ann,bo\n", "line 2: .*fractions.*--columns"),
-        ("1 2 3 4\n2 3 4\n3 4\n", "adjacency list"),
-        ("0,1,1,0\n1,0,1,1\n1,1,0,0\n0,1,0,0\n", "adjacency matrix"),
+        ("amount,payer,fee\n1.5,ann,0.5\n", "line 2: .*fractions.*--columns"),
         ("# Nodes: 9 Edges: 3\n1 2\n", "line 1: declares 3 edges, but only 1"),
         ("% bip unweighted\n1 1\n", "bipartite"),
         (":START_ID(A),:END_ID(B)\n1,1\n", "different id spaces"),
@@ -231,3 +235,35 @@ def test_an_id_spelled_like_a_column_name_hides_no_rows(tmp_path):
     (tmp_path / "names").write_text("edge,Edge\ngraph,Graph\nnode,Node\n")
     store = convert_bytes(tmp_path, "edge,graph\ngraph,node\nnode,edge\n", names=tmp_path / "names")
     assert next(store.search(2)).names == ["Edge", "Graph", "Node"]
+
+
+@pytest.mark.parametrize("content", ["id,h\n1,\n2,7\n3,2.5\n4,1\n", "2 7\n1 \n3 2.5\n4 1\n"])
+def test_the_default_weight_covers_an_empty_cell(tmp_path, content):
+    found = with_table(tmp_path, content, default_weight=0.5)
+    assert (found.influence, found.members) == (0.5, [2, 3, 4, 1])
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [("a 1\nb 2\n", "none of its ids, such as 'a'"), ("", "no rows"), ("1\n2\n", "no weights")],
+)
+def test_the_default_weight_excuses_no_useless_file(tmp_path, content, words):
+    with refused(f"table.csv.*{words}"):
+        with_table(tmp_path, content, default_weight=0)
+
+
+@pytest.mark.parametrize(
+    ("content", "ids"),
+    [
+        ("1\n2\n", [1, 2]),
+        ("people\n1\n2\n", [1, 2]),
+        ("Ana Ruiz\nBo\n", [b"Ana Ruiz", b"Bo"]),
+        ('id\nPlayer 1\n"Li, Bo"\n', [b"Player 1", b"Li, Bo"]),
+    ],
+)
+def test_a_weight_file_may_list_only_ids(tmp_path, content, ids):
+    (tmp_path / "ids").write_text(content)
+    reading = Reading(Options("", ""), Resources.of("1G", None))
+    (entries,) = WeightFile(tmp_path / "ids", None).weights(reading)
+    assert entries.bare_ids and np.isnan(entries.values).all()
+    assert [id_at(entries.ids, at) for at in range(len(entries.ids))] == ids

@@ -1,0 +1,120 @@
+"""A dense matrix as text, with or without labels. Every cell that is not 0 or empty is an edge."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from extsearch.base.errors import InputError, quoted
+from extsearch_converters.blocks import Block, Edges, Ids, Texts, Vertices, simplest, spans
+from extsearch_converters.formats.sides import NOT_SQUARE, on_side
+from extsearch_converters.formats.spool import Spool, spooling
+from extsearch_converters.formats.tabular import sample_of
+from extsearch_converters.reading import EDGE_VALUES, Reading
+from extsearch_converters.sources.inputs import Input
+from extsearch_converters.tables.cells import Cells, read_cells
+from extsearch_converters.tables.matrices import MatrixForm, matrix_form
+from extsearch_converters.tables.values import interleave
+
+_LABEL_BYTES = 200  # as a Python string in a list and a dict
+
+
+def read(source: Input, reading: Reading) -> Iterator[Block]:
+    sample = sample_of(source)
+    if not sample.rows:
+        return
+    form = matrix_form(sample.rows)
+    if reading.options.header is not None:
+        form = replace(form, header=reading.options.header)
+    if form.skipped:
+        sample.skip_through(sample.rows[form.skipped - 1])
+    source.details.append("labelled" if form.header or form.row_labels else "numbered from 0")
+    with spooling(reading) as entries:
+        scan = _Scan(form, entries, reading)
+        for cells in read_cells(sample.text, sample.dialect, long_rows=True):
+            scan.take(cells)
+        rows, columns = scan.labels(source.name)
+        for side, ids in enumerate((rows, columns)):
+            for span in spans(len(ids)):
+                yield Vertices(on_side(ids[span], side, reading))
+        for row, column in entries:
+            yield Edges(interleave(rows[row], columns[column]))
+
+
+class _Scan:
+    """Entries wait by position, since a column's label may be that of a row further down."""
+
+    def __init__(self, form: MatrixForm, entries: Spool, reading: Reading) -> None:
+        self._form, self._entries, self._reading = form, entries, reading
+        self._header: list[str] = []
+        self._row_labels: list[str] = []
+        self._rows = -int(form.header)  # how many have begun
+        self._width: int | None = None
+        self._characters = 0
+
+    def take(self, cells: Cells) -> None:
+        form, continued = self._form, bool(cells.earlier)
+        rows = cells.row_of + self._rows - continued
+        columns = cells.column_of - form.row_labels
+        self._rows += len(cells) - continued
+        self._keep(self._header, cells.values[rows < 0])
+        self._keep(self._row_labels, cells.values[(rows >= 0) & (columns < 0)])
+        self._check_widths(cells, rows, columns)
+        filled = np.flatnonzero((rows >= 0) & (columns >= 0) & (cells.values.lengths() > 0))
+        values, spellings = cells.values[filled].decimals()
+        if not spellings.all():
+            at = int(filled[spellings.argmin()])
+            complaint = f"{quoted(cells.values.at(at))} is not a number; write 0 for no edge"
+            raise cells.error(int(cells.row_of[at]), complaint)
+        if ((values != 0) & (values != 1)).any():
+            self._reading.ignored.add(EDGE_VALUES)
+        if len(entries := filled[values != 0]):
+            self._entries.put((rows[entries], columns[entries]))
+
+    def _keep(self, labels: list[str], texts: Texts) -> None:
+        self._characters += int(texts.lengths().sum()) + _LABEL_BYTES * len(texts)
+        self._reading.reserve(self._characters, "the labels of a matrix")
+        labels += (texts.at(at).decode(errors="replace") for at in range(len(texts)))
+
+    def _check_widths(
+        self, cells: Cells, rows: NDArray[np.int64], columns: NDArray[np.int64]
+    ) -> None:
+        lasts = cells.bounds[1 : len(cells) + 1 - cells.unfinished] - 1
+        lasts = lasts[rows[lasts] >= 0]
+        if self._width is None and len(lasts):
+            self._width = int(columns[lasts[0]]) + 1
+        if (odd := columns[lasts] + 1 != self._width).any():
+            last = lasts[odd.argmax()]
+            complaint = f"has {columns[last] + 1} cells, but the matrix is {self._width} wide"
+            raise cells.error(int(cells.row_of[last]), f"{complaint}; mend that line")
+
+    def labels(self, name: str) -> tuple[Ids, Ids]:
+        """Of the rows, and of the columns."""
+        height, width, two_sided = (
+            max(self._rows, 0),
+            self._width or 0,
+            self._reading.options.bipartite,
+        )
+        rows, columns = self._row_labels, self._header
+        if len(columns) == width + 1 and self._form.row_labels:
+            columns = columns[1:]  # the corner
+        if columns and len(columns) != width:
+            raise InputError(f"{name}: {len(columns)} labels head {width} columns; mend the header")
+        for labels in (rows, columns):
+            if "" in labels or len(set(labels)) < len(labels):
+                raise InputError(f"{name}: a label is empty or repeated; give each its own")
+        if not two_sided:
+            if height != width:
+                raise InputError(f"{name}: {NOT_SQUARE.format(height, width)}")
+            if rows and columns and (strays := set(rows) - set(columns)):
+                raise InputError(
+                    f"{name}: the row {quoted(min(strays))} has no column of that name; label them "
+                    "alike, or use --bipartite if rows and columns are two kinds of vertex"
+                )
+            rows, columns = rows or columns, columns or rows
+        return _ids(rows, height), _ids(columns, width)
+
+
+def _ids(labels: list[str], count: int) -> Ids:
+    return simplest(Texts.of(labels)) if labels else np.arange(count, dtype=np.int64)

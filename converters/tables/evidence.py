@@ -1,0 +1,231 @@
+"""Scores each pair of a table's columns as the ends of its edges.
+
+Ends share values and a spelling. A relation has few values, a key never repeats, and a time rises.
+Small integers do all of that by chance, so a column is passed over cheaply only if it has one of
+those roles.
+"""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+
+from extsearch_converters.tables import columns as names
+from extsearch_converters.tables.sample import Row
+from extsearch_converters.tables.spelling import (
+    DATE,
+    EMPTY,
+    FRACTION,
+    INTEGER,
+    NESTED,
+    TRUTH,
+    spelling,
+)
+
+Pair = tuple[int, int]
+
+MOST_COLUMNS = 24
+_NEVER_IDS = (DATE, TRUTH, NESTED, EMPTY)
+_PLACEHOLDERS = {"", "-", "NA", "N/A", "nan", "null", "None"}
+_ENOUGH_ROWS = 8  # fewer show no pattern
+_EPOCH_YEARS = 6e8, 2.2e9  # 1989 to 2039, in seconds
+
+
+class Column:
+    def __init__(self, values: list[str], name: str | None = None) -> None:
+        self.values, self.name = values, name
+        self.distinct = set(values) - _PLACEHOLDERS
+
+    @cached_property
+    def spellings(self) -> Counter[str]:
+        """A few empty cells are faults, and say nothing about the column."""
+        some = self.values[:: len(self.values) // 100 + 1]
+        filled = [*filter(None, some)]
+        return Counter(map(spelling, filled if 10 * len(filled) > len(some) else some))
+
+    @cached_property
+    def kind(self) -> str:
+        """Its commonest spelling. A few fractions make amounts of a column of integers."""
+        kind = self.spellings.most_common(1)[0][0] if self.values else ""
+        amounts = 10 * self.spellings[FRACTION] > self.spellings.total()
+        return FRACTION if kind == INTEGER and amounts else kind
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        try:
+            return [*map(float, self.values)] if self.kind == INTEGER else []
+        except ValueError:
+            return []
+
+    @property
+    def is_text(self) -> bool:
+        return self.kind.startswith("text")
+
+    @property
+    def never_repeats(self) -> bool:
+        return len(self.distinct) == len(self.values) >= _ENOUGH_ROWS
+
+    @property
+    def has_few_values(self) -> bool:
+        rows = len(self.values)
+        return rows >= (4 if self.is_text else _ENOUGH_ROWS) and len(self.distinct) <= rows / (
+            2 if self.is_text and rows < 24 else 5
+        )
+
+    @property
+    def is_grouped(self) -> bool:
+        return sum(1 for _ in itertools.groupby(self.values)) == len(set(self.values))
+
+    @property
+    def rises(self) -> bool:
+        ordered = sorted(self.numbers)
+        return len(ordered) >= _ENOUGH_ROWS and self.numbers in (ordered, ordered[::-1])
+
+    @property
+    def is_epoch(self) -> bool:
+        low, high = min(self.numbers, default=0), max(self.numbers, default=0)
+        spans = [(_EPOCH_YEARS[0] * 1e3**unit, _EPOCH_YEARS[1] * 1e3**unit) for unit in range(4)]
+        return any(start <= low and high <= end for start, end in [*spans, (19e6, 21e6)])
+
+
+def sharing(first: Column, second: Column) -> float:
+    """From 0 to 1. Small integers are among any others, so those must cover both columns."""
+    shared = len(first.distinct & second.distinct)
+    if not shared or _equal_rows(first, second) > 0.6:
+        return 0
+    fewer, more = sorted((len(first.distinct), len(second.distinct)))
+    if first.is_text or second.is_text:
+        return min(1, 4 * shared / fewer) * shared / (shared + 1)
+    return min(1, 1.5 * shared / more) * shared / (shared + 4)
+
+
+def likeness(first: Column, second: Column) -> float:
+    """From 0 to 1: of their spellings, and for integers, of their sizes."""
+    alike = (first.spellings & second.spellings).total() / max(
+        first.spellings.total(), second.spellings.total(), 1
+    )
+    if first.numbers and second.numbers:
+        small, large = sorted(max(map(abs, one.numbers)) + 1 for one in (first, second))
+        return alike if large < 2 * small else alike / 2
+    return alike
+
+
+def _equal_rows(first: Column, second: Column) -> float:
+    return sum(map(str.__eq__, first.values, second.values)) / max(len(first.values), 1)
+
+
+def _fresh_rows(first: Column, second: Column) -> float:
+    return len(set(zip(first.values, second.values, strict=True))) / max(len(first.values), 1)
+
+
+class Evidence:
+    def __init__(self, header: Sequence[str], rows: Sequence[Row]) -> None:
+        fields = [row.fields for row in rows]
+        widths = Counter(map(len, fields))
+        self.width = max(len(header), widths.most_common(1)[0][0] if rows else 0, 2)
+        self.columns = [
+            Column(
+                [row[at] if at < len(row) else "" for row in fields],
+                header[at] if at < len(header) else None,
+            )
+            for at in range(min(self.width, MOST_COLUMNS))
+        ]
+
+    @cached_property
+    def _roles(self) -> list[float]:
+        """How strongly each column is something other than ids."""
+        roles: list[float] = []
+        for at, column in enumerate(self.columns):
+            after = self.columns[min(at + 1, len(self.columns) - 1)]
+            roles.append(_role(column, after, leading=all(roles)))
+        return roles
+
+    @cached_property
+    def _starts_with_an_index(self) -> bool:
+        """Row numbers are among the ids by chance. A tree's children follow their parents."""
+        key, first, second = self.columns[:3]
+        steps = {b - a for a, b in itertools.pairwise(key.numbers)}
+        if not (key.never_repeats and steps == {1} and first.numbers and second.numbers):
+            return False
+        if self._sorted(1, 2):
+            return True
+        tree = all(map(float.__lt__, first.numbers[1:], key.numbers[1:]))
+        return not tree and likeness(first, second) > 0.8 and not second.has_few_values
+
+    def scores(self) -> dict[Pair, float]:
+        if len(self.columns) == 2:
+            return {(0, 1): 0}
+        pairs = itertools.combinations(range(len(self.columns)), 2)
+        return {pair: self._score(*pair) for pair in pairs}
+
+    def best(self) -> Pair:
+        scores = self.scores()
+        return max(scores, key=scores.__getitem__)
+
+    def objection(self, pair: Pair) -> str | None:
+        """What one of these columns holds, if that can't be ids."""
+        first, second = (self.columns[at] for at in pair)
+        amounts = self.width > 2 and not sharing(first, second)
+        refused = (DATE, TRUTH, FRACTION) if amounts else (DATE,)
+        return next((one.kind for one in (first, second) if one.kind in refused), None)
+
+    def _score(self, left: int, right: int) -> float:
+        first, second = self.columns[left], self.columns[right]
+        shared, alike = sharing(first, second), likeness(first, second)
+        if left == 0 and self._starts_with_an_index:
+            shared = alike = 0
+        paired = bool(first.name and second.name and names.are_paired(first.name, second.name))
+        score = 4 * shared + 1.5 * alike + 3 * paired + (right == 1) - 0.05 * left
+        for at, column in ((left, first), (right, second)):
+            score -= self._roles[at] * (1 if column.kind in _NEVER_IDS else 1 - shared)
+            score -= 3 * (column.name is not None and names.is_attribute_name(column.name))
+        if len(first.values) >= _ENOUGH_ROWS and _fresh_rows(first, second) < 0.15:
+            score -= 1.5
+        if right > 1 and not (paired or shared > 0.2 or alike > 0.8 or self._sorted(left, right)):
+            score -= 1 if first.is_text and second.is_text else 3  # nothing speaks for it
+        innocent = 2 if paired or (first.is_text and shared) else 4.5
+        passed = (at for at in range(right) if at != left)
+        return score - min(sum(0.1 if self._explained(at) else innocent for at in passed), 5)
+
+    def _sorted(self, left: int, right: int) -> bool:
+        """The top of a large sorted list has sources too small to be among its targets."""
+        first, second = self.columns[left], self.columns[right]
+        between = all(column.is_text for column in self.columns[left + 1 : right])
+        listed = first.rises and not first.never_repeats and _lists_sources(first, second)
+        return between and listed and bool(second.numbers) and not second.has_few_values
+
+    def _explained(self, at: int) -> bool:
+        name = self.columns[at].name
+        return bool(self._roles[at]) or (name is not None and names.is_attribute_name(name))
+
+
+def _role(column: Column, after: Column, leading: bool) -> float:
+    if column.kind in _NEVER_IDS:
+        return 9
+    if column.kind == FRACTION:
+        return 6
+    if column.is_epoch and not after.is_epoch:
+        return 2.5
+    if leading and column.never_repeats:
+        return 1.5
+    if leading and _lists_sources(column, after):
+        return 0
+    if column.has_few_values and len(column.distinct) <= _most_relations(column, leading):
+        return 3.5 if column.is_text and not leading else 2
+    return 1.5 if leading and column.rises else 0
+
+
+def _most_relations(column: Column, leading: bool) -> float:
+    """A dense graph's ids are few too, though at least the root of its rows."""
+    return len(column.values) if not leading else max(math.sqrt(len(column.values)), 3)
+
+
+def _lists_sources(column: Column, after: Column) -> bool:
+    """A sorted edge list's first column rises and may have few values, but names no pair twice."""
+    if not column.is_grouped or _fresh_rows(column, after) < 0.98:
+        return False
+    if column.numbers and after.numbers:
+        steps = {int(b - a) for a, b in itertools.pairwise(column.numbers) if abs(b - a) < 1e18}
+        return len(steps) < 2 or len(column.distinct) < _ENOUGH_ROWS or math.gcd(*steps) == 1
+    return len(column.distinct) > 2 or likeness(column, after) >= 0.5
