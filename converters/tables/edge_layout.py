@@ -191,9 +191,8 @@ def _check_splitting(sample: Sample, body: list[Row], evidence: Evidence, readin
 
 
 def _check_id_spaces(sample: Sample, header: list[str], columns: Pair, reading: Reading) -> None:
-    spaces = {
-        found[1] for at in columns if header and (found := re.search(r"_ID\((.*)\)", header[at]))
-    }
+    ends = [name for at, name in enumerate(header) if at in columns]
+    spaces = {found[1] for name in ends if (found := re.search(r"_ID\((.*)\)", name))}
     if len(spaces) > 1 and not reading.options.bipartite:
         raise sample.text.error(
             f"the ends are in different id spaces ({' and '.join(sorted(spaces))}), so equal ids "
