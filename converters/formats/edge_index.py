@@ -11,6 +11,7 @@ from extsearch_converters.reading import Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.tables.cells import read_cells
 from extsearch_converters.tables.sample import Sample
+from extsearch_converters.tables.shapes import index_margins
 from extsearch_converters.tables.values import interleave
 
 _UNEVEN = (
@@ -42,11 +43,15 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
 
 def _pieces(sample: Sample) -> Iterator[tuple[int, int, Ids]]:
     """Runs of ids, with their row and line."""
-    row = -1
+    header, labels = index_margins(sample.rows)
+    row = -1 - header
     for cells in read_cells(sample.text, sample.dialect, long_rows=True):
         for at in range(len(cells)):
             row += bool(at or not cells.earlier)
-            ids = cells.values[cells.bounds[at] : cells.bounds[at + 1]]
+            if row < 0:
+                continue
+            label = labels and bool(at or not cells.earlier)
+            ids = cells.values[cells.bounds[at] + label : cells.bounds[at + 1]]
             if not ids.lengths()[:-1].all():
                 raise cells.error(at, "an id is empty; mend that line")
             yield row, int(cells.first_lines[at]), simplest(ids[ids.lengths() > 0])

@@ -1,4 +1,4 @@
-"""A dense matrix as text, with or without labels. Every cell that is not 0 or empty is an edge."""
+"""A dense matrix as text, with or without labels. A cell is an edge unless 0, NA or empty."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,7 +14,7 @@ from extsearch_converters.formats.tabular import sample_of
 from extsearch_converters.reading import EDGE_VALUES, Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.tables.cells import Cells, read_cells
-from extsearch_converters.tables.matrices import MatrixForm, matrix_form
+from extsearch_converters.tables.matrices import NO_EDGE, MatrixForm, matrix_form
 from extsearch_converters.tables.values import interleave
 
 _LABEL_BYTES = 200  # as a Python string in a list and a dict
@@ -63,10 +63,11 @@ class _Scan:
         self._check_widths(cells, rows, columns)
         filled = np.flatnonzero((rows >= 0) & (columns >= 0) & (cells.values.lengths() > 0))
         values, spellings = cells.values[filled].decimals()
-        if not spellings.all():
-            at = int(filled[spellings.argmin()])
-            complaint = f"{quoted(cells.values.at(at))} is not a number; write 0 for no edge"
-            raise cells.error(int(cells.row_of[at]), complaint)
+        for at in filled[spellings == 0].tolist():
+            if (cell := cells.values.at(at).decode(errors="replace")) not in NO_EDGE:
+                complaint = f"{quoted(cell)} is not a number; write 0 for no edge"
+                raise cells.error(int(cells.row_of[at]), complaint)
+        values[spellings == 0] = 0
         if ((values != 0) & (values != 1)).any():
             self._reading.ignored.add(EDGE_VALUES)
         if len(entries := filled[values != 0]):

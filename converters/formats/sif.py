@@ -1,7 +1,6 @@
 """Cytoscape's SIF: a vertex, a relation, and its neighbours in that relation; or a vertex alone."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from extsearch_converters.blocks import Block
 from extsearch_converters.formats.adjlist import stars
@@ -15,8 +14,6 @@ from extsearch_converters.tables.preamble import is_header
 def read(source: Input, reading: Reading) -> Iterator[Block]:
     sample, header = sample_of(source), reading.options.header
     rows, dialect = sample.rows, sample.dialect
-    if dialect.delimiter != "\t" and not any(row.filled() > 2 for row in rows[:50]):
-        dialect = replace(dialect, delimiter=" ")
     if header is None and len(rows) > 8 and len(rows[0]) == 3:
         header = all(row[1] != rows[0][1] for row in rows[1:]) and is_header(
             sample, rows[0], [row for row in rows[1:] if len(row) > 2], reading

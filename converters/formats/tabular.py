@@ -1,5 +1,6 @@
 """What the readers of delimited text share."""
 
+import re
 from functools import partial
 
 import numpy as np
@@ -17,6 +18,11 @@ def sample_of(source: Input) -> Sample:
     """Taken once, for both the detection and the reader."""
     if "sample" not in source.learnt:
         delimiter = source.delimiter or source.reading.options.delimiter
+        if not delimiter and (
+            source.leaf.endswith(".sif") or source.reading.options.format == "sif"
+        ):
+            top = source.text().peek(2**16)  # its names may hold commas
+            delimiter = "\t" if b"\t" in top else " " if re.search(rb"\S \S+ \S", top) else None
         is_header = partial(names_endpoints, reading=source.reading)
         most = _LATER_PART_ROWS if "layout" in source.shared else SAMPLE_ROWS
         source.learnt["sample"] = Sample(source.text(), delimiter, is_header, most)

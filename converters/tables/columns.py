@@ -87,7 +87,9 @@ def is_attribute_name(name: str) -> bool:
 def is_column_word(name: str) -> bool:
     """As opposed to an id: `user_id` is one, but `user_17` is not."""
     words = words_of(name)
-    return not any(map(str.isdigit, words)) and not _COLUMN_WORDS.isdisjoint(words)
+    return not any(map(str.isdigit, words)) and any(
+        {word, word.removesuffix("s")} & _COLUMN_WORDS for word in words
+    )
 
 
 def are_paired(first: str, second: str) -> bool:

@@ -27,14 +27,14 @@ def count_rows(rows: Sequence[Row]) -> int:
     return 1
 
 
-def _claims(numbers: list[int], lines: int) -> Sequence[tuple[int | None, int | None]]:
+def _claims(numbers: list[int]) -> Sequence[tuple[int | None, int | None]]:
     """What the numbers may count, as (vertices, edges)."""
     if len(numbers) == 1:
         return [(numbers[0], None), (None, numbers[0])]
     first, second, *third = numbers
     if third:  # as a matrix has its sizes; or else it is a flag or a start vertex
         return [(max(first, second), third[0]), (first, second)]
-    return [(first, second), (second, first)][:lines]
+    return [(first, second), (second, first)]
 
 
 class CountLine:
@@ -43,7 +43,7 @@ class CountLine:
     def __init__(self, sample: Sample, rows: list[Row], body: list[Row], columns: Pair) -> None:
         self._sample, self._row, self._columns = sample, rows[0], columns
         numbers = [number for row in rows for number in _numbers(row)]
-        self._claims = _claims(numbers, len(rows))
+        self._claims = _claims(numbers)
         self._two_sided = len(numbers) == 3 and numbers[0] != numbers[1]
         self._may_be_edge = all(rows[0][at].isdigit() for at in columns)
         self._misfits = all(len(row) != len(rows[0]) for row in body)

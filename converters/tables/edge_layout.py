@@ -76,7 +76,7 @@ def find_edges(sample: Sample, reading: Reading, sibling: EdgeLayout | None) -> 
     else:
         counts = None
     layout = replace(sample.dialect, columns=columns, widest=widest(sample, header, body))
-    if width == 2 and not header:
+    if width == 2 and not (header or counts):
         mend = "use --format adjlist if it is a vertex without edges"
         layout = replace(layout, short_row_mend=mend)
     found = EdgeLayout(layout, header, known, body, rows, counts)

@@ -16,14 +16,18 @@ VERTEX_TABLE = (
 
 
 def choose_endpoints(
-    header: Sequence[str], rows: Callable[[], Sequence[Row]], where: str, reading: Reading
+    header: Sequence[str],
+    rows: Callable[[], Sequence[Row]],
+    where: str,
+    reading: Reading,
+    width: int = 2,
 ) -> Pair:
     """`rows` gives the first few, and is called only if the names don't settle it."""
     if reading.options.columns:
         return _asked_for(header, where, reading)
     pair = names.endpoints(header)
     if pair is None:
-        evidence = Evidence(header, rows())
+        evidence = Evidence(header, rows(), width)
         if lists_vertices(header, evidence) and reading.options.format != "edgelist":
             raise InputError(f"{where}: this {VERTEX_TABLE}")
         pair = _best_supported(header, evidence, where, reading)
@@ -47,31 +51,48 @@ def _asked_for(header: Sequence[str], where: str, reading: Reading) -> Pair:
 def _best_supported(
     header: Sequence[str], evidence: Evidence, where: str, reading: Reading
 ) -> Pair:
-    best = evidence.best()
+    scores = evidence.scores()
+    best = max(scores, key=scores.__getitem__)
+    _check_plausible(header, evidence, best, where, reading)
+    # Another pair is named only if it is a true rival: any other would build a wrong graph.
+    rivals = {pair for pair in scores if scores[pair] > scores[best] - 1}
+    closest = max(scores, key=evidence.affinity) if len(scores) > 1 else best
+    if closest != best and evidence.affinity(closest) > evidence.affinity(best) + 0.7:
+        rivals.add(closest)
+        scores[closest] = scores[best] - 0.01
+    unlike = likeness(*(evidence.columns[at] for at in best)) < 0.3
+    wordy = evidence.width > 2 and evidence.columns[2].is_text and scores[best] < 4
+    candidates = [
+        Candidate(
+            (first, second),
+            score,
+            f"columns {first + 1} and {second + 1} of {evidence.width} for the endpoints",
+            f"--columns {first + 1},{second + 1} takes the next likeliest"
+            if (first, second) in rivals and not evidence.objection((first, second))
+            else "--columns chooses others",
+            suspect=bool(header) or best != (0, 1) or unlike or wordy,
+        )
+        for (first, second), score in scores.items()
+    ]
+    return decide(candidates, where, reading, clear=1)
+
+
+def _check_plausible(
+    header: Sequence[str], evidence: Evidence, best: Pair, where: str, reading: Reading
+) -> None:
+    rows = len(evidence.columns[0].values)
+    vouched = reading.options.format == "edgelist" or any(map(names.is_column_word, header))
+    if evidence.width > max(rows - 1, 12) and not vouched:
+        raise InputError(
+            f"{where}: a table of {rows:,} by {evidence.width:,} is too wide for a list of edges; "
+            "put each edge on a row of its own, or if each has one, name its ends with --columns"
+        )
     if kind := evidence.objection(best):
         among = f" among {quoted(', '.join(header))}" if header else ""
         raise InputError(
             f"{where}: found {kind} where vertex ids should be; if two of the columns{among} are "
             "the endpoints, name them with --columns"
         )
-    unlike = likeness(*(evidence.columns[at] for at in best)) < 0.3
-    wordy = evidence.width > 2 and evidence.columns[2].is_text and not evidence.columns[2].numbers
-    candidates = [
-        Candidate(
-            (first, second),
-            score,
-            f"columns {first + 1} and {second + 1} of {evidence.width} for the endpoints",
-            # Only a near rival is named, since following a far one would build a wrong graph.
-            f"--columns {first + 1},{second + 1} takes the next likeliest"
-            if score > top - 1 and not evidence.objection((first, second))
-            else "--columns chooses others",
-            suspect=bool(header) or best != (0, 1) or unlike or (wordy and top < 4),
-        )
-        for scores in [evidence.scores()]
-        for top in [scores[best]]
-        for (first, second), score in scores.items()
-    ]
-    return decide(candidates, where, reading, clear=1)
 
 
 def lists_vertices(header: Sequence[str], evidence: Evidence) -> bool:

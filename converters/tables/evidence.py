@@ -20,6 +20,7 @@ from extsearch_converters.tables.spelling import (
     INTEGER,
     NESTED,
     TRUTH,
+    mostly,
     spelling,
 )
 
@@ -120,10 +121,10 @@ def _fresh_rows(first: Column, second: Column) -> float:
 
 
 class Evidence:
-    def __init__(self, header: Sequence[str], rows: Sequence[Row]) -> None:
+    def __init__(self, header: Sequence[str], rows: Sequence[Row], width: int = 2) -> None:
         fields = [row.fields for row in rows]
         widths = Counter(map(len, fields))
-        self.width = max(len(header), widths.most_common(1)[0][0] if rows else 0, 2)
+        self.width = max(len(header), widths.most_common(1)[0][0] if rows else 0, width)
         self.columns = [
             Column(
                 [row[at] if at < len(row) else "" for row in fields],
@@ -137,21 +138,30 @@ class Evidence:
         """How strongly each column is something other than ids."""
         roles: list[float] = []
         for at, column in enumerate(self.columns):
-            after = self.columns[min(at + 1, len(self.columns) - 1)]
-            roles.append(_role(column, after, leading=all(roles)))
+            roles.append(_role(column, self.columns[at + 1 : at + 3] or [column], all(roles)))
+        if self._starts_with_a_tree():
+            roles[0] = 0
         return roles
+
+    def _starts_with_a_tree(self) -> bool:
+        """Each row is a new child, and an earlier one that is its parent."""
+        child, parent = self.columns[:2]
+        earlier = all(map(float.__lt__, parent.numbers[1:], child.numbers[1:]))
+        return (
+            child.never_repeats
+            and earlier
+            and sharing(child, parent) > 0.2
+            and not self._sorted(1, 2)
+        )
 
     @cached_property
     def _starts_with_an_index(self) -> bool:
-        """Row numbers are among the ids by chance. A tree's children follow their parents."""
+        """Row numbers are among the ids by chance."""
         key, first, second = self.columns[:3]
-        steps = {b - a for a, b in itertools.pairwise(key.numbers)}
-        if not (key.never_repeats and steps == {1} and first.numbers and second.numbers):
+        if {b - a for a, b in itertools.pairwise(key.numbers)} != {1} or not self._roles[0]:
             return False
-        if self._sorted(1, 2):
-            return True
-        tree = all(map(float.__lt__, first.numbers[1:], key.numbers[1:]))
-        return not tree and likeness(first, second) > 0.8 and not second.has_few_values
+        alike = likeness(first, second) > 0.8 and not second.has_few_values
+        return bool(first.numbers) and (alike or self._sorted(1, 2))
 
     def scores(self) -> dict[Pair, float]:
         if len(self.columns) == 2:
@@ -162,6 +172,15 @@ class Evidence:
     def best(self) -> Pair:
         scores = self.scores()
         return max(scores, key=scores.__getitem__)
+
+    def affinity(self, pair: Pair) -> float:
+        """How like two ends the columns are, wherever they stand."""
+        first, second = (self.columns[at] for at in pair)
+        varied = (
+            not (first.has_few_values and second.has_few_values) or _fresh_rows(first, second) > 0.9
+        )
+        plausible = varied and max(self._roles[at] for at in pair) < 6
+        return (4 * sharing(first, second) + 1.5 * likeness(first, second)) * plausible
 
     def objection(self, pair: Pair) -> str | None:
         """What one of these columns holds, if that can't be ids."""
@@ -180,6 +199,7 @@ class Evidence:
         for at, column in ((left, first), (right, second)):
             score -= self._roles[at] * (1 if column.kind in _NEVER_IDS else 1 - shared)
             score -= 3 * (column.name is not None and names.is_attribute_name(column.name))
+            score -= 1.5 * self._is_label(at)
         if len(first.values) >= _ENOUGH_ROWS and _fresh_rows(first, second) < 0.15:
             score -= 1.5
         if right > 1 and not (paired or shared > 0.2 or alike > 0.8 or self._sorted(left, right)):
@@ -193,14 +213,28 @@ class Evidence:
         first, second = self.columns[left], self.columns[right]
         between = all(column.is_text for column in self.columns[left + 1 : right])
         listed = first.rises and not first.never_repeats and _lists_sources(first, second)
-        return between and listed and bool(second.numbers) and not second.has_few_values
+        if not (between and listed and second.numbers) or second.has_few_values:
+            return False
+        edges = list(zip(first.numbers, second.numbers, strict=True))
+        return edges == sorted(edges) or mostly((u < v for u, v in edges), 0.9)
+
+    def _is_label(self, at: int) -> bool:
+        """Whether a column of text only names the numbers to its left."""
+        ids, column = self.columns[at - 1], self.columns[at]
+        if not (
+            at and ids.numbers and column.is_text and 2 < len(ids.distinct) < 0.8 * len(ids.values)
+        ):
+            return False
+        return len(set(zip(ids.values, column.values, strict=True))) == len(ids.distinct)
 
     def _explained(self, at: int) -> bool:
         name = self.columns[at].name
-        return bool(self._roles[at]) or (name is not None and names.is_attribute_name(name))
+        named = name is not None and names.is_attribute_name(name)
+        return bool(self._roles[at]) or named or self._is_label(at)
 
 
-def _role(column: Column, after: Column, leading: bool) -> float:
+def _role(column: Column, later: list[Column], leading: bool) -> float:
+    after = later[0]
     if column.kind in _NEVER_IDS:
         return 9
     if column.kind == FRACTION:
@@ -211,14 +245,22 @@ def _role(column: Column, after: Column, leading: bool) -> float:
         return 1.5
     if leading and _lists_sources(column, after):
         return 0
+    if leading and _stands_apart(column, later):
+        return 1.5
     if column.has_few_values and len(column.distinct) <= _most_relations(column, leading):
         return 3.5 if column.is_text and not leading else 2
     return 1.5 if leading and column.rises else 0
 
 
+def _stands_apart(column: Column, later: list[Column]) -> bool:
+    """It shares nothing with the next two, which share much with each other."""
+    apart = all(column.distinct.isdisjoint(other.distinct) for other in later)
+    return apart and len(later) == 2 and sharing(*later) > 0.5 and likeness(*later) > 0.8
+
+
 def _most_relations(column: Column, leading: bool) -> float:
-    """A dense graph's ids are few too, though at least the root of its rows."""
-    return len(column.values) if not leading else max(math.sqrt(len(column.values)), 3)
+    """A dense graph's ids are few too, though at least the root of twice its rows."""
+    return len(column.values) if not leading else max(1.4 * math.sqrt(len(column.values)), 3)
 
 
 def _lists_sources(column: Column, after: Column) -> bool:

@@ -4,16 +4,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from extsearch_converters.tables.columns import is_column_word
 from extsearch_converters.tables.evidence import Column
 from extsearch_converters.tables.sample import Row, Sample, counts_rows
 from extsearch_converters.tables.spelling import is_number, mostly, spelling
-from extsearch_converters.tables.verdict import (
-    AS_LIKELY,
-    LIKELY,
-    NO,
-    SURE,
-    UNLIKELY,
-)
+from extsearch_converters.tables.verdict import AS_LIKELY, LIKELY, NO, SURE, UNLIKELY
 
 PUNCTUATION = ",;:|[](){}\"'"
 _LIST_GAP = re.compile(rf"[ \t{re.escape(PUNCTUATION)}]+")
@@ -40,6 +35,8 @@ def list_form(sample: Sample) -> ListForm:
         count = str(len(rows) - 1) if sample.whole else rows[0][0]
         counts = rows[0][0] == count and counts_rows(heads[1:]) and not counts_rows(heads)
         skipped = int(wordy or counts)
+    elif len(rows) > 3 and 1 < len(rows[0]) <= 3 and any(map(is_column_word, rows[0])):
+        skipped = int(not any(field in rows[0] for row in rows[1:] for field in row))
     body = rows[skipped : -1 if sample.cut and len(rows) > 1 else None]
     counted = len(body) > 3 and all(row[1:2] == [str(len(row) - 2)] for row in body)
     return ListForm(rows[skipped:], skipped, punctuated, counted)

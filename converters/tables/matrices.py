@@ -13,7 +13,8 @@ from extsearch_converters.tables.verdict import (
     SURE,
 )
 
-_ZERO = re.compile(r"|[-+]?0*[.,]?0*([eE][-+]?\d+)?")
+NO_EDGE = ("", "NA", "NaN", "nan", "-")
+_ZERO = re.compile(r"[-+]?0*[.,]?0*([eE][-+]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class MatrixForm:
 
 
 def is_zero(field: str) -> bool:
-    return len(field) < 400 and bool(_ZERO.fullmatch(field))
+    return field in NO_EDGE or (len(field) < 400 and bool(_ZERO.fullmatch(field)))
 
 
 def matrix_form(rows: Sequence[Row]) -> MatrixForm:
@@ -47,9 +48,11 @@ def _labelling(rows: Sequence[Row]) -> MatrixForm:
     heads = [row[0] for row in body]
     for labels in (first.fields[1:], first.fields):  # with a corner, and without as R has it
         fits = body and len(body[0]) == len(labels) + 1 and len(set(labels)) == len(labels) > 1
-        if fits and heads == labels[: len(heads)]:
+        # A symmetric matrix without labels also has its first row for its first column.
+        numbers = is_number(first[0]) and not counts_rows([Row([label]) for label in labels])
+        if fits and heads == labels[: len(heads)] and not (numbers and len(labels) < len(first)):
             return MatrixForm(True, True)
-    wordy = any(field and not is_number(field) for field in first.fields[1:])
+    wordy = any(field not in NO_EDGE and not is_number(field) for field in first.fields[1:])
     counting = len(first) > 2 and counts_rows([Row([field]) for field in first.fields])
     if body and (wordy or counting or (not first[0] and all(heads))):
         labelled = not first[0] or len(body[0]) > len(first) or not all(map(is_number, heads))
@@ -67,11 +70,11 @@ def matrix_score(sample: Sample) -> float:
     cells = [row.fields[form.row_labels :] for row in body]
     whole_rows = cells[:-1] if sample.cut and len(cells) > 1 else cells
     width, values = len(cells[0]), {cell for row in cells[:50] for cell in row[:-1] or row}
-    if len(set(map(len, whole_rows))) > 1 or not all(is_number(v) or not v for v in values):
+    if len(set(map(len, whole_rows))) > 1 or not all(is_number(v) or v in NO_EDGE for v in values):
         return NO
     square = len(cells) == width if sample.whole else len(cells) < width
     if form.header and form.row_labels and square and body[0][0] in top.fields:
-        return SURE if width > 2 or not top[0] else NO
+        return SURE if width > 2 or not (top[0] or is_number(top[1])) else NO
     if width < 3:
         return NO
     # Ids would stand in the first two columns, and would not be mostly zeros, or all 0 and 1.
@@ -86,7 +89,7 @@ def matrix_score(sample: Sample) -> float:
         binary = all(is_zero(value) or value in ("1", "1.0") for row in cells for value in row)
         if width == 3:
             return LIKELY if binary or (hollow and mirrored) else NO
-        return SURE if hollow or mirrored or binary else AS_LIKELY if sparse else NO
+        return SURE if hollow or mirrored or binary else AS_LIKELY if sparse or width > 8 else NO
     zeros = mostly((is_zero(cell) for cell in cells[0][:2000]), 0.5)
     if square and width > 24:
         hollow = len(cells) > 2 and all(is_zero(row[at]) for at, row in enumerate(whole_rows))

@@ -15,7 +15,7 @@ def count_titles(rows: Sequence[Row]) -> int:
     titles = 0
     while titles < min(MOST_TITLES, len(rows) - 1) and _is_title(rows[titles], rows[titles + 1 :]):
         titles += 1
-    return titles
+    return titles if rows[titles].filled() > 1 else 0
 
 
 def _is_title(row: Row, later: Sequence[Row]) -> bool:

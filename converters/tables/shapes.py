@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from extsearch.base.errors import quoted
 from extsearch_converters.reading import Reading
+from extsearch_converters.tables.columns import familiar_endpoints
 from extsearch_converters.tables.evidence import Column
 from extsearch_converters.tables.lists import are_ids, list_score
+from extsearch_converters.tables.lookalikes import unreadable
 from extsearch_converters.tables.matrices import matrix_score
-from extsearch_converters.tables.sample import Row, Sample
+from extsearch_converters.tables.sample import Row, Sample, counts_rows
 from extsearch_converters.tables.spelling import is_integer, is_number, spelling
 from extsearch_converters.tables.verdict import EVEN, LIKELY, NO, SURE, Candidate, decide
 
@@ -17,25 +18,28 @@ def choose_shape(sample: Sample, suffix: str, reading: Reading) -> str:
     rows = sample.rows
     if not rows or sample.familiar_header() is not None:
         return "edgelist"
+    if complaint := unreadable(rows):
+        raise sample.text.error(f"these rows look like {complaint}", rows[0].line)
     shapes = [
         ("edgelist", EVEN, "an edge list", "each row starts with one edge"),
         ("tagged", _tagged(rows), "", ""),
         ("matrix", matrix_score(sample), "a matrix", "it is a matrix"),
         ("edge_index", _edge_index(sample), "a row of sources above a row of targets", ""),
         ("sif", _sif(rows, suffix), "SIF", "each row is a vertex, a relation and its neighbours"),
-        ("adjlist", list_score(sample, suffix), "an adjacency list", _ADJLIST),
+        (
+            "adjlist",
+            list_score(sample, suffix),
+            "an adjacency list",
+            "each row is a vertex and all its neighbours",
+        ),
     ]
     candidates = [
-        Candidate(shape, score, f"it for {what}", f"use --format {shape} if {when}")
+        Candidate(shape, score, f"the rows for {what}", f"use --format {shape} if {when}")
         for shape, score, what, when in shapes
     ]
     best = max(candidates[1:], key=lambda candidate: candidate.score)
     longest = max(rows, key=len)
-    where = f"{sample.where(longest)} ({quoted(longest.raw[:30])})"
-    return decide([candidates[0], best], where, reading, clear=2, tie=0.5)
-
-
-_ADJLIST = "each row is a vertex and all its neighbours"
+    return decide([candidates[0], best], sample.where(longest), reading, clear=2, tie=0.5)
 
 
 def _tagged(rows: Sequence[Row]) -> float:
@@ -62,11 +66,21 @@ def is_edge_index(sources: Sequence[str], targets: Sequence[str]) -> bool:
     return bool(linked) and not loops and (recurring or (small and len(sources) > 3))
 
 
+def index_margins(rows: Sequence[Row]) -> tuple[bool, bool]:
+    """Whether two rows of ends have their columns numbered above them, and a label before each."""
+    top = rows[0]
+    numbers = [Row([field]) for field in top.fields[not top[0] : -1]]
+    header = len(rows) == 3 and len(top) > 6 and counts_rows(numbers)
+    worded = len(top) > 6 and not is_number(top[0]) and all(map(is_integer, top.fields[1:7]))
+    return header, worded or familiar_endpoints([row[0] for row in rows[:2]]) is not None
+
+
 def _edge_index(sample: Sample) -> float:
-    rows = sample.rows
+    header, labels = index_margins(sample.rows)
+    rows = sample.rows[header:]
     if len(rows) > 2 or not (sample.whole or sample.cut):
         return NO
-    sources, targets = rows[0].fields, rows[-1].fields
+    sources, targets = rows[0].fields[labels:], rows[-1].fields[labels:]
     if sample.cut:
         repeats = len(set(sources)) < len(sources)  # which a vertex's neighbours don't
         return SURE - 1 if repeats and is_edge_index(sources[:-1], sources[:-1]) else NO

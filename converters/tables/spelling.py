@@ -10,7 +10,7 @@ _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _INTEGER = re.compile(r"-?\d+(\.0+)?|-?\d(\.\d+)?[eE]\+\d+", re.ASCII)
 _DATE = re.compile(
     r"(19|20)\d\d[-/][01]?\d[-/][0-3]?\d([ T].*)?|\d\d?[-/.]\d\d?[-/.]\d{4}([ T,].*)?"
-    r"|\d\d?/\d\d?/\d\d( .*)?|\d\d?:\d\d(:\d\d(\.\d+)?)?"
+    r"|\d\d?/\d\d?/\d\d( .*)?|\d\d?:\d\d:\d\d(\.\d+)?"
 )
 _DIGIT = re.compile(r"\d")
 

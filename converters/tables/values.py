@@ -105,7 +105,7 @@ def endpoint_columns(
     def rows() -> list[Row]:
         return rows_of([sample(column) for column in range(min(width, MOST_COLUMNS))])
 
-    columns = choose_endpoints(header, rows, where, reading) if width > 1 else (0, 1)
+    columns = choose_endpoints(header, rows, where, reading, width) if width > 1 else (0, 1)
     if max(columns) >= width:
         among = quoted(", ".join(header)) if header else f"1 to {width}"
         raise InputError(f"{where}: name two of the columns {among} with --columns")

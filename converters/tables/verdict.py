@@ -36,7 +36,7 @@ def decide(
     if others:
         lead, mend = best.score - others[0].score, others[0].mend
         if lead < tie:
-            raise InputError(f"{where}: this can be read in two ways; {best.mend}, or {mend}")
+            raise InputError(f"{where}: there are two ways to read this; {best.mend}, or {mend}")
         if lead < clear or best.suspect:
             reading.note(f"{where}: took {best.taken}; {mend}", guess=True)
     return best.value

@@ -116,6 +116,7 @@ def test_formats_are_detected_by_content(tmp_path, monkeypatch, name, block):
             "give each node an id",
         ),
         ("a.json", '{"graphs": [{"edges": [[1, 2]]}, {"edges": []}]}', "a second graph"),
+        ("a.json", json.dumps([[0, 1] * 15] * 30), "too wide"),
         ("a.jsonl", '{"u": 1, "v": 2}\n{"u": 1, "v": null}\n', "line 2: .*'v' is missing"),
         ("a.jsonl", '{"u": 1, "v": 2}\n{"u": 1,\n', "line 2: .*not JSON"),
         ("a", "// c\ndigraph { a -> b }", "DOT"),

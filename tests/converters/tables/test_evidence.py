@@ -94,6 +94,7 @@ def test_the_endpoints_are_found(tmp_path, pattern, spell):
         "{n} {m}\n{u} {v}",
         "{n} {m}\n{u} {v} {small}",
         "{n} {m}\n{u},{v}",
+        "{m} {n}\n{u} {v}",
         "{n} {n} {m}\n{u} {v}",
         "{n} {n} {m}\n{u} {v} {small}",
         "{n}\n{u}\t{v}",
@@ -144,6 +145,23 @@ def test_trees_and_ratings_keep_their_first_two_columns(tmp_path, third, user, e
     found = understand_text(tmp_path, table("{u},{v}," + third, edges))
     as_if_keyed = user is not str and (each, third) == (1, "{wide}")
     assert found.graph == spelled(edges) or (as_if_keyed and "--columns" in found.notes)
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    ["{u} {small} {v} {epoch}", "{small} {u} {v}", "19{wide:02} {u} {v}", "{u},P{u},{v},P{v}"],
+)
+@pytest.mark.parametrize("name", ["small, sorted", "grid, shuffled", "dense, shuffled"])
+def test_small_integers_among_the_endpoints(tmp_path, pattern, name):
+    assert understand_text(tmp_path, table(pattern, GRAPHS[name])).graph == spelled(GRAPHS[name])
+
+
+def test_a_rival_pair_is_named(tmp_path):
+    content = table("{u} {wide} {v}", GRAPHS["sparse, shuffled"])
+    found = understand_text(tmp_path, content)
+    if mends := mends_in(found.notes):
+        found = understand_text(tmp_path, content, **mends[0])
+    assert found.graph == spelled(GRAPHS["sparse, shuffled"])
 
 
 NAMED = [(f"Ana {u}", f"Ana {v}") for u, v in SMALL]

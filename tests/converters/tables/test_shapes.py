@@ -14,6 +14,7 @@ from tests.converters.understanding import GRAPHS, mends_in, spelled, two_sided,
 from tests.refusals import refused
 
 SMALL = GRAPHS["small, sorted"]
+KARATE = networkx.Graph(SMALL)
 
 
 def lists(edges, row, gap=" ", spell=str):
@@ -64,6 +65,10 @@ NUMBERED = {
     "two rows": lambda edges: "".join(
         " ".join(map(str, row)) + "\n" for row in zip(*edges, strict=True)
     ),
+    "two rows, pandas": lambda edges: pandas.DataFrame(np.array(edges).T).to_csv(),
+    "two rows, labelled": lambda edges: pandas.DataFrame(edges, columns=["u", "v"]).T.to_csv(
+        header=False
+    ),
     "t, v and e": tagged,
     "matrix": lambda edges: saved(matrix(edges), fmt="%d"),
     "matrix, floats": lambda edges: saved(matrix(edges) / 3, delimiter=",", fmt="%.2e"),
@@ -73,6 +78,10 @@ NUMBERED = {
 }
 NAMED = {
     "list": lambda edges: lists(edges, "{u} {all}", spell="G{}".format),
+    "list, in a column": lambda edges: (
+        "name,friends\n" + lists(edges, "{u},{all}", ";", "G{}".format)
+    ),
+    "matrix, NA": lambda edges: labelled(edges).to_csv().replace(",0", ",NA"),
     "sif": lambda edges: sif(edges, " "),
     "sif, tabs": lambda edges: sif(edges, "\t"),
     "matrix": lambda edges: labelled(edges).to_csv(),
@@ -115,6 +124,12 @@ def test_rows_that_span_blocks(tmp_path, monkeypatch, shape, ending):
 def test_a_row_may_be_longer_than_any_other_line(tmp_path, shape):
     edges = [(10**60, 10**60 + at) for at in range(1, 18_000)]
     assert understand_text(tmp_path, NUMBERED[shape](edges)).graph == spelled(edges)
+
+
+def test_a_symmetric_matrix_is_not_labelled_by_its_first_row(tmp_path):
+    distances = np.abs(np.subtract.outer(*[[0, 3, 7, 12, 20]] * 2))
+    found = understand_text(tmp_path, saved(distances, fmt="%d"))
+    assert found.graph == spelled(networkx.complete_graph(5).edges)
 
 
 CHAIN = [(u, v) for u in range(40) for v in range(u + 1, u + 2 + u % 2)]
@@ -160,6 +175,18 @@ def test_each_mend_in_a_refusal_gives_the_reading_that_it_offers(tmp_path, conte
         ("0 1 0\n1 0\n0 1 0\n", "matrix", "line 2: has 2 cells"),
         ("0 1 0\n1 0 x\n0 1 0\n", "matrix", "line 2: 'x' is not a number"),
         (",a,b\na,0,1\nc,1,0\n", "matrix", "the row 'c' has no column"),
+        (lists(SMALL, "{u} {all} -1"), None, "end in -1"),
+        (lists(SMALL, "{u} {all}").replace(" ", " x:"), None, "with weights"),
+        (
+            "\n".join(" ".join(map(str, KARATE[u])) for u in range(34)),
+            None,
+            "without their vertices",
+        ),
+        ("\n".join(networkx.generate_multiline_adjlist(KARATE)), None, "a line for each neighbour"),
+        ("".join("0 " * at + "1\n" for at in range(9)), None, "half of a matrix"),
+        (saved(np.array([(u, v, 1) for u, v in SMALL]).T, fmt="%d"), None, "too wide"),
+        (repr(SMALL), None, "too wide"),
+        ("1-2\n" * 30, None, "line 1: .*--delimiter"),
         ("a pp b\nc pp\n", "sif", "line 2: .*no neighbour"),
         ('1 2 3\n2 "3\n', "adjlist", "line 2: a quote"),
         (b"1 2 3\n2 \0\n", "adjlist", "line 2: .*--encoding"),
