@@ -32,7 +32,8 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
     if found.header or found.body:
         source.shared.setdefault("layout", found)
     _read_declarations(sample, found, reading)
-    source.details += _describe(found)
+    source.details += _describe(found)[bool(source.delimiter) :]
+    source.learnt["title"] = _TITLES.get(found.rows)
     if found.rows != "vertices":
         reading.read_a_table(found.width)
     if any(field.lower() == "directed" for row in found.body[:1] for field in row.fields[2:]):
@@ -64,8 +65,8 @@ def _edges(sample: Sample, found: EdgeLayout, reading: Reading) -> Iterator[Bloc
 def _vertices(sample: Sample, found: EdgeLayout, reading: Reading) -> Iterator[Block]:
     key, label = found.layout.columns
     reading.note(
-        f"{sample.text.name}: took it for a table of vertices, as --names takes; use --columns "
-        "if its rows are edges",
+        f"{sample.text.name}: took its rows for vertices, as --names does; use --columns if "
+        "they are edges",
         guess=True,
     )
     layout = replace(found.layout, labels=key != label, expected="an id and a name")
@@ -110,6 +111,11 @@ def _named_edges(sample: Sample, found: EdgeLayout, reading: Reading) -> Iterato
         yield Edges(simplest(Texts.of(ends)))
 
 
+_TITLES = {
+    "vertices": "a table of vertices",
+    "vertices and edges": "a table of vertices and edges",
+    "named edges": "a table of edges named `source (relation) target`",
+}
 _READERS = {
     "edges": _edges,
     "vertices": _vertices,
@@ -172,6 +178,5 @@ def _describe(found: EdgeLayout) -> list[str]:
     return [
         f"separated by {found.layout.separator()}",
         "a header" if found.header else "no header",
-        *([found.rows] if found.rows != "edges" else []),
         columns + (f" of {found.width}" if found.width > 2 else ""),
     ]

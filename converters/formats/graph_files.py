@@ -28,6 +28,7 @@ class GraphFiles(Files):
                 reading.bytes_read = source.shared.get("position", lambda: 0)()
                 declared += len(block.ids) if isinstance(block, Vertices) else 0
                 yield block
+            title = source.learnt.get("title") or title
             account = ", ".join([title, *source.encodings(), *source.details])
             names_by_account.setdefault(account, []).append(source.name)
         for account, names in names_by_account.items():

@@ -26,6 +26,6 @@ def read_attribute(
         offered = ", ".join(source.learnt.get("attributes", []))
         mend = f"pick one{f' of {quoted(offered)}' * bool(offered)} with --weight-column"
         raise InputError(
-            f"{source.name}: no node has an attribute called {quoted(' or '.join(wanted))}; "
+            f"{source.name}: no node has an attribute called {quoted(wanted[0])}; "
             + ("add one" if "label" in wanted else mend)
         )

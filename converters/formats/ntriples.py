@@ -36,7 +36,9 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
             yield from batches.flush()
     yield from batches.flush()
     if literals:
-        reading.note(f"{text.name}: skipped {literals:,} statements whose object is a literal")
+        reading.note(
+            f"{text.name}: skipped {literals:,} {'literal' if literals == 1 else 'literals'}"
+        )
 
 
 def _unescaped(iri: str) -> str:

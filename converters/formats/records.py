@@ -1,10 +1,13 @@
 """JSON values as vertices and edges, for both JSON and JSON Lines."""
 
+import contextlib
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from extsearch.base.errors import at_line, quoted
-from extsearch_converters.blocks import Edges, Texts, simplest
+from extsearch_converters.blocks import Edges, Ids, Texts, simplest
 from extsearch_converters.reading import DIRECTIONS, Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.tables.columns import describe_column
@@ -14,6 +17,7 @@ from extsearch_converters.tables.values import endpoint_columns, spell
 Record = dict[Any, Any]
 
 _NESTS = ("properties", "attributes", "metadata", "data")
+_NEST_SET = frozenset(_NESTS)
 _ID_KEYS = ("id", "key", "_id", "Id", "ID")
 _BATCH_BYTES = 2**19  # of JSON; as Python objects, they take ten times that
 
@@ -22,6 +26,8 @@ def flat(value: Any) -> Record:
     """An array's keys are its positions. Cytoscape and others put fields one level down."""
     if not isinstance(value, dict):
         return dict(enumerate(value)) if isinstance(value, list) else {"id": value}
+    if _NEST_SET.isdisjoint(value):
+        return value
     for nest in _NESTS:
         if type(value.get(nest)) is dict:
             inner = value.pop(nest)
@@ -78,19 +84,26 @@ class EdgeRecords:
         if not self._records:
             return
         self._keys = self._keys or self._choose_keys()
-        ends = [record.get(key) for _, record in self._records for key in self._keys]
+        ends = self._ends()
+        self._records, self._bytes = [], 0
+        yield Edges(ends)
+
+    def _ends(self) -> Ids:
+        ends: list[Any] = [record.get(key) for _, record in self._records for key in self._keys]
         kinds = set(map(type, ends))
         self.all_numbers &= kinds == {int}
-        if kinds <= {int, str} and "" not in ends and all(str(end).isascii() for end in ends):
-            texts = [*map(str, ends)]
-        else:
-            texts = [
-                spelled(record.get(key), f"this edge's {quoted(key)}", self._source.name, line)
-                for line, record in self._records
-                for key in self._keys
-            ]
-        self._records, self._bytes = [], 0
-        yield Edges(simplest(Texts.of(texts)))
+        with contextlib.suppress(OverflowError, UnicodeError):  # the slow way says more
+            if kinds == {int}:
+                return np.array(ends, np.int64)
+            if kinds == {str} and all(ends):
+                return simplest(Texts.of(ends))
+        described = [(key, f"this edge's {quoted(key)}") for key in self._keys]
+        texts = [
+            spelled(record.get(key), what, self._source.name, line)
+            for line, record in self._records
+            for key, what in described
+        ]
+        return simplest(Texts.of(texts))
 
     def _choose_keys(self) -> list[Any]:
         records = [record for _, record in self._records[:SAMPLE_ROWS]]

@@ -8,7 +8,7 @@ import numpy as np
 from extsearch_converters.blocks import Texts
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.tables.cells import Cells
-from extsearch_converters.tables.edge_layout import names_endpoints
+from extsearch_converters.tables.edge_layout import is_surely_a_header
 from extsearch_converters.tables.sample import SAMPLE_ROWS, Sample
 
 _LATER_PART_ROWS = 60  # enough to see that a part is like its folder's first
@@ -23,7 +23,7 @@ def sample_of(source: Input) -> Sample:
         ):
             top = source.text().peek(2**16)  # its names may hold commas
             delimiter = "\t" if b"\t" in top else " " if re.search(rb"\S \S+ \S", top) else None
-        is_header = partial(names_endpoints, reading=source.reading)
+        is_header = partial(is_surely_a_header, reading=source.reading)
         most = _LATER_PART_ROWS if "layout" in source.shared else SAMPLE_ROWS
         source.learnt["sample"] = Sample(source.text(), delimiter, is_header, most)
     sample: Sample = source.learnt["sample"]

@@ -38,13 +38,14 @@ class EdgeLayout:
         return not all(is_integer(row[at]) for row in self.body for at in self.layout.columns)
 
 
-def names_endpoints(fields: list[str], reading: Reading) -> bool:
-    """Whether a row is surely a header."""
+def is_surely_a_header(fields: list[str], reading: Reading) -> bool:
     wanted = [name for name in reading.options.endpoints if not name.isdigit()]
     if wanted:
         return all(names.find_column(name, fields) is not None for name in wanted)
-    neo4j_nodes = any(re.search(r":ID(\(|$)", field) for field in fields)
-    return neo4j_nodes or names.familiar_endpoints(fields) is not None
+    of_vertices = any(re.search(r":ID(\(|$)", field) for field in fields) or (
+        names.named(fields[:1], ["id"]) == 0 and names.named(fields, names.LABEL_NAMES) is not None
+    )
+    return of_vertices or names.familiar_endpoints(fields) is not None
 
 
 def find_edges(sample: Sample, reading: Reading, sibling: EdgeLayout | None) -> EdgeLayout:

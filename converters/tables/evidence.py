@@ -92,8 +92,13 @@ class Column:
 
 def sharing(first: Column, second: Column) -> float:
     """From 0 to 1. Small integers are among any others, so those must cover both columns."""
-    shared = len(first.distinct & second.distinct)
-    if not shared or _equal_rows(first, second) > 0.6:
+    common = first.distinct & second.distinct
+    echoes = (
+        [u for u, v in zip(first.values, second.values, strict=True) if u == v] if common else []
+    )
+    if first.never_repeats:  # an id that is its own label links nothing
+        common = common.difference(echoes)
+    if not (shared := len(common)) or len(echoes) > 0.6 * len(first.values):
         return 0
     fewer, more = sorted((len(first.distinct), len(second.distinct)))
     if first.is_text or second.is_text:
@@ -110,10 +115,6 @@ def likeness(first: Column, second: Column) -> float:
         small, large = sorted(max(map(abs, one.numbers)) + 1 for one in (first, second))
         return alike if large < 2 * small else alike / 2
     return alike
-
-
-def _equal_rows(first: Column, second: Column) -> float:
-    return sum(map(str.__eq__, first.values, second.values)) / max(len(first.values), 1)
 
 
 def _fresh_rows(first: Column, second: Column) -> float:

@@ -71,7 +71,7 @@ def test_ntriples(tmp_path, caplog):
     with caplog.at_level("INFO", "extsearch"):
         store = convert_bytes(tmp_path, content)
     assert next(store.search(1, None, min_influence=0)).members[0] == "_:b.1"
-    assert "skipped 2 statements" in caplog.text
+    assert "skipped 2 literals" in caplog.text
     expected = spelled([("http://a/é", "_:b.1"), ("_:b.1", "http://a/c#d")])
     assert understand_text(tmp_path, content).graph == expected
 

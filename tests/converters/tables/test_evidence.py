@@ -201,6 +201,10 @@ def test_spellings(tmp_path, content, edges):
         ("(1, 2)\n(1, 3)\n", "remove the brackets"),
         (table("Ana N{u} Ana N{v}", SMALL), "line 1: .*spaces in them"),
         ("Id,Label\n1,Ana\n2,Bo\n", "table of vertices.*--names"),
+        (
+            "Id,Label\n" + "".join(f"P{at},P{' ' * (at % 2)}{at}\n" for at in range(20)),
+            "of vertices",
+        ),
         ("_id,_start,_end\n1,,\n,1,\n", "line 3: expected a node's id or an edge's two ends"),
     ],
     ids=lambda value: repr(value)[:24],
