@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 import numpy as np
 
 from bench import harness
 
 Pairs = list[list[int]]
+
+_NOISY_SECONDS = 3  # shorter runs are repeated
 
 
 def _gml(edges: Pairs, vertices: int) -> Iterator[str]:
@@ -62,7 +63,7 @@ KINDS: dict[str, tuple[Callable[[Pairs, int], Iterator[str]], float | None]] = {
 def main() -> None:
     parser = harness.options(__doc__)
     parser.add_argument("--edges", type=int, default=10**6)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--only", nargs="+", choices=KINDS, default=KINDS, metavar="KIND")
     arguments = parser.parse_args()
     vertices, release, lines, missed = arguments.edges // 10, harness.release(), [], False
@@ -70,11 +71,15 @@ def main() -> None:
     with harness.workspace(arguments.tmp) as folder:
         for kind in arguments.only:
             write, target = KINDS[kind]
-            with Path(path := folder / "graph").open("w") as file:
+            with (path := folder / "graph").open("w") as file:
                 file.writelines(write(edges, vertices))
             flags = "convert", path, folder / "store", "--force", "--memory", "160M"
-            commands = [harness.EXTSEARCH, release][: 1 + (target is not None)]
-            ours, *theirs = harness.median_runs([(*c, *flags) for c in commands], arguments.repeats)
+            programs = [harness.EXTSEARCH, release][: 1 + (target is not None)]
+            commands = [(*program, *flags) for program in programs]
+            runs = harness.median_runs(commands, 1)
+            if max(run.seconds for run in runs) < _NOISY_SECONDS:
+                runs = harness.median_runs(commands, arguments.repeats)
+            ours, *theirs = runs
             comparison = ["", "", ""]
             if target is not None:
                 speedup = theirs[0].seconds / ours.seconds

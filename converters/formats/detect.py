@@ -25,6 +25,7 @@ _UNREADABLE_TEXT = {
     r"(?i)\s*<(!doctype html|html)": "a web page, not a graph; download the raw file",
     r"\s*<(\?xml|!--|!DOCTYPE|graph\b|rdf:RDF)": "XML, but not GraphML or GEXF; export it as one "
     "of those, or as CSV",
+    r'\s*(?:(?://|```)[^\r\n]*+\s*+)+\[?\s*\{\s*"': "JSON below a comment; delete the comment",
     r"version https://git-lfs": "a Git LFS pointer; fetch the real file with `git lfs pull`",
     rf'(?i){_DOT_COMMENTS}(strict\s+)?(di)?graph(\s+\w+|\s*"[^"]*")?\s*\{{(?![\'}}])': "Graphviz "
     "DOT; convert it to GML with Graphviz's gv2gml",
@@ -120,7 +121,7 @@ def _by_grammar(source: Input) -> str | None:
     start = source.text().peek(_HEAD_BYTES).decode(errors="ignore")
     lines = [line for line in re.split(r"[\r\n]+", start, maxsplit=400)[:400] if line.strip()]
     first = next((line for line in lines if not line.startswith("#")), "")
-    if STATEMENT.fullmatch(first):
+    if STATEMENT.fullmatch(first) or (source.leaf.endswith((".nt", ".nq")) and first[:1] == "<"):
         return "ntriples"
     if re.match(r'\s*(\{\s*("[^"]*"\s*:|\})|\[\s*[\[{\]])', start) or _is_json(first):
         return _json_or_lines(lines)

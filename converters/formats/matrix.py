@@ -51,6 +51,7 @@ class _Scan:
         self._row_labels: list[str] = []
         self._rows = -int(form.header)  # how many have begun
         self._width: int | None = None
+        self._rightmost = -1  # the last column with a filled cell
         self._characters = 0
 
     def take(self, cells: Cells) -> None:
@@ -62,6 +63,7 @@ class _Scan:
         self._keep(self._row_labels, cells.values[(rows >= 0) & (columns < 0)])
         self._check_widths(cells, rows, columns)
         filled = np.flatnonzero((rows >= 0) & (columns >= 0) & (cells.values.lengths() > 0))
+        self._rightmost = int(columns[filled].max(initial=self._rightmost))
         values, spellings = cells.values[filled].decimals()
         for at in filled[spellings == 0].tolist():
             if (cell := cells.values.at(at).decode(errors="replace")) not in NO_EDGE:
@@ -98,6 +100,8 @@ class _Scan:
             self._reading.options.bipartite,
         )
         rows, columns = self._row_labels, self._header
+        if self._form.trailing and self._rightmost < width - 1:
+            width, columns = width - 1, columns[:-1]
         if len(columns) == width + 1 and self._form.row_labels:
             columns = columns[1:]  # the corner
         if columns and len(columns) != width:

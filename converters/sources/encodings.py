@@ -70,7 +70,12 @@ def _code_page(words: bytes) -> str:
         return WESTERN
     least = min(chaos[name][0] for name in names)
     close = [name for name in names if chaos[name][0] <= least + 0.05]
-    return close[0] if latin else min(close, key=lambda name: round(chaos[name][1], 1))
+    # The choices come commonest first, and a rarer one must read clearly more like a language.
+    return (
+        close[0]
+        if latin
+        else min(close, key=lambda name: chaos[name][1] + 0.03 * names.index(name))
+    )
 
 
 def _fills(word: bytes) -> bool:

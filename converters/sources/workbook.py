@@ -12,10 +12,10 @@ from extsearch.base.budget import MIB
 from extsearch.base.errors import InputError, quoted, require
 from extsearch_converters.reading import Reading
 
-_OPENPYXL_BYTES = 24 * MIB
+_OPENPYXL_BYTES = 14 * MIB
 _MOST_ROWS = 2**20  # Excel's limit
-_ROW_BYTES = 700  # openpyxl keeps a husk, and the formatting, of each row that it has read
-_LEAST_ROW_XML = 60
+_ROW_BYTES = 520  # openpyxl keeps a husk, and the formatting, of each row that it has read
+_LEAST_ROW_XML = 120  # with formatting
 _EDGE_SHEET = re.compile(r"(?i)edge|link|relation|\bties\b|interaction")
 _VERTEX_SHEET = re.compile(r"(?i)node|vert|weight|name")
 _NEEDS_QUOTES = re.compile(r'[\t\r\n"]|^[#%\s]|\s$')

@@ -22,6 +22,7 @@ class MatrixForm:
     header: bool
     row_labels: bool
     skipped: int = 0  # rows above it: titles, or its size
+    trailing: bool = False  # each row ends with a delimiter
 
 
 def is_zero(field: str) -> bool:
@@ -32,7 +33,10 @@ def matrix_form(rows: Sequence[Row]) -> MatrixForm:
     skipped = 0
     while skipped < min(len(rows) - 2, 5) and _stands_above(rows[skipped], rows[-1]):
         skipped += 1
-    return replace(_labelling(rows[skipped:]), skipped=skipped)
+    rows = rows[skipped:]
+    trailing = all(not row.fields[-1] for row in rows) and len(rows) != len(rows[0]) > 1
+    rows = [replace(row, fields=row.fields[:-1]) for row in rows] if trailing else rows
+    return replace(_labelling(rows), skipped=skipped, trailing=trailing)
 
 
 def _stands_above(row: Row, last: Row) -> bool:
@@ -67,10 +71,12 @@ def matrix_score(sample: Sample) -> float:
     form = matrix_form(sample.rows)
     top = sample.rows[form.skipped]
     body = sample.rows[form.skipped + form.header :]
-    cells = [row.fields[form.row_labels :] for row in body]
+    cells = [row.fields[form.row_labels : len(row) - form.trailing] for row in body]
     whole_rows = cells[:-1] if sample.cut and len(cells) > 1 else cells
-    width, values = len(cells[0]), {cell for row in cells[:50] for cell in row[:-1] or row}
-    if len(set(map(len, whole_rows))) > 1 or not all(is_number(v) or v in NO_EDGE for v in values):
+    width, values = len(cells[0]), [cell for row in cells[:30] for cell in row[:100]]
+    if len(set(map(len, whole_rows))) > 1 or not mostly(
+        (is_number(v) or v in NO_EDGE for v in values), 0.95
+    ):
         return NO
     square = len(cells) == width if sample.whole else len(cells) < width
     if form.header and form.row_labels and square and body[0][0] in top.fields:

@@ -1,5 +1,6 @@
 """Tells a list of edges from the other things that rows of values can be."""
 
+import itertools
 from collections.abc import Sequence
 
 from extsearch_converters.reading import Reading
@@ -25,7 +26,7 @@ def choose_shape(sample: Sample, suffix: str, reading: Reading) -> str:
         ("tagged", _tagged(rows), "", ""),
         ("matrix", matrix_score(sample), "a matrix", "it is a matrix"),
         ("edge_index", _edge_index(sample), "a row of sources above a row of targets", ""),
-        ("sif", _sif(rows, suffix), "SIF", "each row is a vertex, a relation and its neighbours"),
+        ("sif", _sif(sample, suffix), "SIF", "each row is a vertex, a relation and its neighbours"),
         (
             "adjlist",
             list_score(sample, suffix),
@@ -89,18 +90,25 @@ def _edge_index(sample: Sample) -> float:
     return SURE if len(sources) > 6 else LIKELY if len(sources) > 3 else NO
 
 
-def _sif(rows: Sequence[Row], suffix: str) -> float:
+def _sif(sample: Sample, suffix: str) -> float:
+    rows = [*itertools.dropwhile(lambda row: row.filled() == 1, sample.rows)]  # or titles
     linked = [row for row in rows if row.filled() > 1]
     if not all(row.filled() > 2 for row in linked):
         return NO
     if suffix == ".sif":
         return SURE + 1
     relations = Column([row[1] for row in linked])
-    if len({row.filled() for row in rows}) < 2 or not relations.is_text:
+    if (
+        len({row.filled() for row in rows}) < 2
+        or not relations.is_text
+        or sample.delimiter not in " \t"
+    ):
         return NO
     heads, others = Column([row[0] for row in rows]), [f for r in linked for f in r.fields[2:]]
     late = [field for row in linked for field in row.fields[3:] if field]
     known = heads.distinct | {row[2] for row in linked}
     apart = relations.has_few_values and relations.distinct.isdisjoint(heads.distinct | set(others))
     ids = not late or (are_ids(late, known) and any(field in known for field in late))
-    return SURE + 1 if apart and ids and heads.distinct & set(others) else NO
+    if not (apart and ids and heads.distinct & set(others)):
+        return NO
+    return SURE + 1 if late else LIKELY  # a vertex alone could be a row of triples cut short

@@ -12,7 +12,14 @@ import scipy.sparse
 
 import extsearch
 from extsearch_converters.reading import DIRECTIONS, EDGE_VALUES
-from tests.converters.understanding import GRAPHS, spelled, two_sided, understand, understand_text
+from tests.converters.understanding import (
+    GRAPHS,
+    mends_in,
+    spelled,
+    two_sided,
+    understand,
+    understand_text,
+)
 from tests.helpers import CLIQUE, convert_bytes
 from tests.refusals import refused
 
@@ -104,7 +111,7 @@ def test_bad_workbooks(tmp_path):
     with refused("not an Excel workbook"):
         understand_text(tmp_path, "1 2\n", format="xlsx")
     with refused("too small for reading", extsearch.BudgetError):
-        convert_bytes(tmp_path, workbook({"a": CLIQUE}), memory="16M")
+        convert_bytes(tmp_path, workbook({"a": CLIQUE}), memory="8M")
 
 
 def as_bytes(save, *arrays, **named):
@@ -142,6 +149,15 @@ def test_oblong_arrays_are_bipartite(tmp_path, save):
         understand_text(tmp_path, content)
     expected = two_sided(np.argwhere(matrix.toarray()))
     assert understand_text(tmp_path, content, bipartite=True).graph == expected
+
+
+def test_the_mends_for_a_small_square_array(tmp_path):
+    content = as_bytes(np.save, np.array([[0, 1, 0], [0, 0, 1], [0, 0, 0]]))
+    with refused("two ways") as refusal:
+        understand_text(tmp_path, content)
+    mends = mends_in(refusal.value.args[0])
+    readings = [understand_text(tmp_path, content, **mend).graph for mend in mends]
+    assert readings == [spelled([(0, 1), (1, 2)]), spelled([(0, 1)])]
 
 
 CSR = {"shape": [2, 2], "data": [1, 1], "indices": [1, 0], "indptr": [0, 1, 2]}

@@ -71,6 +71,7 @@ PATTERNS = [
     "#Interaction\tGene A\tGene B\tMethod\n{i}7\t{u}\t{v}\t{relation}",
     "# time i j\n{tick} {u} {v}",
     "work_id,referenced_work_id\n{u},{v}",
+    "Report\nsubject\tpredicate\tobject\n{u}\t{relation}\t{v}",
     "TF\tGene\n{u}\t{v}",
     "Boxer,Opponent\n{u},{v}",
 ]

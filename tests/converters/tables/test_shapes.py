@@ -74,6 +74,9 @@ NUMBERED = {
     "matrix, floats": lambda edges: saved(matrix(edges) / 3, delimiter=",", fmt="%.2e"),
     "matrix, upper": lambda edges: saved(np.triu(matrix(edges)), fmt="%d", delimiter="\t"),
     "matrix, its size": lambda edges: f"{len(matrix(edges))}\n" + saved(matrix(edges), fmt="%d"),
+    "matrix, trailing commas": lambda edges: saved(
+        matrix(edges), fmt="%d", delimiter=",", newline=",\n"
+    ),
     "matrix, pandas": lambda edges: pandas.DataFrame(matrix(edges)).to_csv(),
 }
 NAMED = {
@@ -81,6 +84,7 @@ NAMED = {
     "list, in a column": lambda edges: (
         "name,friends\n" + lists(edges, "{u},{all}", ";", "G{}".format)
     ),
+    "matrix, trailing commas": lambda edges: labelled(edges).to_csv(lineterminator=",\n"),
     "matrix, NA": lambda edges: labelled(edges).to_csv().replace(",0", ",NA"),
     "sif": lambda edges: sif(edges, " "),
     "sif, tabs": lambda edges: sif(edges, "\t"),
@@ -185,6 +189,8 @@ def test_each_mend_in_a_refusal_gives_the_reading_that_it_offers(tmp_path, conte
         ("\n".join(networkx.generate_multiline_adjlist(KARATE)), None, "a line for each neighbour"),
         ("".join("0 " * at + "1\n" for at in range(9)), None, "half of a matrix"),
         (saved(np.array([(u, v, 1) for u, v in SMALL]).T, fmt="%d"), None, "too wide"),
+        (labelled(SMALL).to_csv().replace("G1,1", "G1,x"), None, "line 3: 'x' is not a number"),
+        ('// c\n{"u": 1, "v": 2}\n', None, "JSON below a comment"),
         (repr(SMALL), None, "too wide"),
         ("1-2\n" * 30, None, "line 1: .*--delimiter"),
         ("a pp b\nc pp\n", "sif", "line 2: .*no neighbour"),

@@ -1,0 +1,135 @@
+# One field of a row, with its quotes and escapes. It follows dialect.pxi.
+
+cpdef enum Fault:
+    NONE
+    SHORT_ROW
+    EMPTY_FIELD
+    WIDE_ROW
+    OPEN_QUOTE
+    STRAY_QUOTE
+    NOT_TEXT
+    LONG_ROW
+    WRONG_TAG
+
+
+cdef struct Field:
+    Cursor start
+    Cursor end
+    uint8_t escape  # what stands before a quote in it, if it holds one
+
+
+cdef struct Record:
+    Field wanted[2]
+    Py_ssize_t fields
+    Py_ssize_t filled  # fields up to the last one that is not empty
+    Py_ssize_t inner_lines
+    Fault fault
+
+
+cdef inline bint at_gap(const Rules* rules, Cursor at) noexcept nogil:
+    if not ends_field(rules, at[0]):
+        return False
+    return not rules.doubled or ends_line(at[0]) or at[1] == rules.delimiter
+
+
+cdef inline bint is_escaped(Cursor at, uint8_t escape) noexcept nogil:
+    return at[0] == escape and (at[1] == QUOTE or at[1] == escape)
+
+
+cdef Cursor scan_quoted(
+    const Rules* rules, Cursor at, Cursor end, uint8_t escape, Field* field, Record* record
+) noexcept nogil:
+    """NULL on a fault, or if the quotes are part of the text, as in `"Weird Al" Yankovic`."""
+    cdef bint spans_fields = False
+    cdef Py_ssize_t inner_lines = 0
+    field.start = at = at + 1
+    field.escape = 0
+    while True:
+        if is_escaped(at, escape):
+            field.escape = escape
+            at += 1
+        elif at[0] == QUOTE:
+            break
+        elif ends_line(at[0]):
+            at = next_line(at, end) - 1
+            if at + 1 == end or rules.delimiter == SPACE:
+                record.fault = OPEN_QUOTE
+                return NULL
+            inner_lines += 1
+        spans_fields |= ends_field(rules, at[0])
+        at += 1
+    field.end = at
+    at = at + 1 if rules.delimiter == SPACE else skip_padding(rules, at + 1)
+    if at_gap(rules, at):
+        record.inner_lines += inner_lines
+        return at
+    if spans_fields or (field.end - 1)[0] == BACKSLASH:
+        record.fault = STRAY_QUOTE
+    return NULL
+
+
+cdef Cursor scan_either_quoting(
+    const Rules* rules, Cursor at, Cursor end, Field* field, Record* record
+) noexcept nogil:
+    """A field that makes no sense with the likelier escape may have the other."""
+    cdef uint8_t likelier = BACKSLASH if rules.backslashes else QUOTE
+    cdef Cursor closed = scan_quoted(rules, at, end, likelier, field, record)
+    cdef Fault fault = record.fault
+    if closed == NULL:
+        closed = scan_quoted(rules, at, end, BACKSLASH + QUOTE - likelier, field, record)
+        if closed:
+            record.fault = NONE
+        elif record.fault != OPEN_QUOTE or not rules.backslashes:
+            record.fault = fault
+    return closed
+
+
+cdef Cursor closing_bracket(Cursor start) noexcept nogil:
+    """Or `start`, if none is near."""
+    cdef Cursor at = start
+    cdef Py_ssize_t depth = 0
+    while not ends_line(at[0]) and at - start < 1024:
+        depth += (at[0] == c"(") - (at[0] == c")")
+        if depth == 0:
+            return at
+        at += 1
+    return start
+
+
+cdef inline Cursor scan_field(
+    const Rules* rules, Cursor at, Cursor end, Field* field, Record* record, bint lenient
+) noexcept nogil:
+    """Returns the gap or line ending that follows it."""
+    cdef Cursor closed
+    if at[0] == QUOTE:
+        closed = scan_either_quoting(rules, at, end, field, record)
+        if closed:
+            return closed
+        if record.fault and not lenient:
+            return at
+        record.fault = NONE
+    field.start, field.escape = at, 0
+    if rules.brackets and at[0] == c"(":
+        at = closing_bracket(at)
+    while not at_gap(rules, at):
+        at += 1
+    trim(rules, field, at)
+    return at
+
+
+cdef inline void trim(const Rules* rules, Field* field, Cursor end) noexcept nogil:
+    while end > field.start and pads(rules, (end - 1)[0]):
+        end -= 1
+    field.end = end
+
+
+cdef inline void unescape(uint8_t* base, Field* field) noexcept nogil:
+    cdef uint8_t* out = base + (field.start - base)
+    cdef Cursor at = field.start
+    if field.escape:
+        while at < field.end:
+            at += is_escaped(at, field.escape)
+            out[0] = at[0]
+            at += 1
+            out += 1
+        field.end, field.escape = out, 0
