@@ -54,7 +54,7 @@ class Search:
         self, owner: "Store", store: OpenStore, query: Query, resources: Resources
     ) -> None:
         started, self.store = time.perf_counter(), owner
-        self._reader, given = Reader(store), None
+        self._reader, given = Reader(store, resources.threads), None
         self._reader.keep(LEAST_CACHE)
         self._wanted = _ranks_of(self._reader, query)
         if query.weights is not None:

@@ -64,7 +64,7 @@ class Store:
         The keywords mirror the flags of `extsearch query`. `memory` bounds what the search adds.
         """
         memory = self._default_budget if query.memory is None else query.memory
-        return Search(self, self._opened, query, Resources.of(memory, query.tmp))
+        return Search(self, self._opened, query, Resources.of(memory, query.tmp, query.threads))
 
     search = method_of(Query, _search)
 

@@ -14,7 +14,7 @@ from extsearch.base.errors import InputError, UsageError
 from extsearch.output import WRITERS
 
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
-_SET_BY_THE_COMMAND = ("memory", "tmp")
+_SET_BY_THE_COMMAND = ("memory", "tmp", "threads")
 
 
 def _parser(kind: Any) -> Callable[[str], Any]:

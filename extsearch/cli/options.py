@@ -28,6 +28,9 @@ _TMP = Option(metavar="DIR", help="Where scratch files go.  [default: the system
 Memory = Annotated[str | None, _MEMORY]
 Tmp = Annotated[Path | None, _TMP]
 MEMORY = Flag(str | None, _MEMORY)
+THREADS = Flag(
+    int | None, Option(metavar="N", help="Worker threads.  [default: one for each core]")
+)
 
 
 def _switch(flag: str, help: str) -> Flag:
@@ -106,6 +109,7 @@ SEARCH = {
     ),
     "memory": MEMORY,
     "tmp": Flag(Path | None, _TMP),
+    "threads": THREADS,
 }
 
 

@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t
 
 from extsearch.base._pages cimport Pages
 from extsearch.base.kernel cimport prefetch
@@ -17,6 +17,7 @@ cdef class Adjacency:
     cdef Pages state_pages, degree_pages, start_pages, slab_pages, cached_pages
     cdef uint8_t* state
     cdef uint32_t* degree
+    cdef const uint16_t* inner  # edges that were counted instead of kept, or NULL
     cdef int64_t* start
     cdef uint32_t* slab
     cdef int64_t* cached
@@ -33,6 +34,10 @@ cdef inline const uint32_t* neighbours(
     if graph.file < 0:
         return graph.slab + at
     return graph.from_file(at, count)
+
+
+cdef inline int64_t inner_degree(Adjacency graph, uint32_t vertex) noexcept nogil:
+    return graph.inner[vertex] if graph.inner else 0
 
 
 cdef inline void look_ahead(Adjacency graph, uint32_t sooner, uint32_t later) noexcept nogil:

@@ -78,7 +78,7 @@ cdef class Adjacency:
             for v in range(self.vertices):
                 if self.state[v] == ALIVE:
                     total += self.degree[v]
-                    if self.degree[v] >= self.gamma:
+                    if self.degree[v] + inner_degree(self, v) >= self.gamma:
                         strong += self.degree[v]
                         last = v
         return total, strong, last >= first
@@ -88,7 +88,7 @@ cdef class Adjacency:
         cdef int64_t v
         with nogil:
             for v in range(self.vertices):
-                if self.state[v] == ALIVE and self.degree[v] < self.gamma:
+                if self.state[v] == ALIVE and self.degree[v] + inner_degree(self, v) < self.gamma:
                     self.state[v] = OUT
                 self.degree[v] = 0
 

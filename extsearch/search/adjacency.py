@@ -30,7 +30,7 @@ def laid_out(graph: Adjacency, edges: Edges, first: int) -> Iterator[tuple[bool,
     graph.begin(edges.vertices)
     words, unpruned = _prune(graph, edges, first)
     try:
-        if words == 0:
+        if words is None:
             yield False, unpruned
         elif 4 * words <= edges.room():
             graph.lay_out(words)
@@ -43,7 +43,7 @@ def laid_out(graph: Adjacency, edges: Edges, first: int) -> Iterator[tuple[bool,
         graph.end()
 
 
-def _prune(graph: Adjacency, edges: Edges, first: int) -> tuple[int, int]:
+def _prune(graph: Adjacency, edges: Edges, first: int) -> tuple[int | None, int]:
     """Passes that drop weak vertices, while they pay. Returns the size of the adjacency that is
     left, and of the one that there was."""
     room, unpruned = edges.room() // 4, 0
@@ -53,7 +53,7 @@ def _prune(graph: Adjacency, edges: Edges, first: int) -> tuple[int, int]:
         words, strong, any_new = graph.tally(first)
         unpruned = unpruned or words
         if not any_new:
-            return 0, unpruned
+            return None, unpruned
         # A pass is cheaper than building, and far cheaper than a file; but a path sheds only its
         # two ends in each.
         if strong > (0.7 if words <= room else 0.95) * words or words <= min(room, 2**12):

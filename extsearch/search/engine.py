@@ -10,6 +10,7 @@ from extsearch.base.budget import MIB
 from extsearch.base.resources import Resources
 from extsearch.search import disjoint
 from extsearch.search._forest import Forest
+from extsearch.search._giant import Giant
 from extsearch.search.algorithms import Selection, local_search, online_all
 from extsearch.search.cohesion import Cohesion, cohesion_of
 from extsearch.search.found import Found
@@ -53,7 +54,8 @@ class Engine:
                 closest.Closest(order, chosen, room, resources),
                 places.astype(np.uint32),
             )
-        self.prefix = prefix = Prefix(order, plan)
+        giant = Giant(plan.capacity, cohesion.least_degree) if plan.has_giant else None
+        self.prefix = prefix = Prefix(order, plan, giant)
         self.forest = forest = Forest(
             plan.capacity, wanted, query.non_containment or query.disjoint
         )
@@ -87,13 +89,14 @@ def plan_for(
     if query.closest:
         state += (reordered.BASE_VERTEX_BYTES + closest.VERTEX_BYTES) * vertices
     state += orders * (reordered.VERTEX_BYTES * vertices + 40 * reader.arrays["neighbors"].chunk)
+    settles = cohesion.induced and not query.disjoint
     extra = disjoint.VERTEX_BYTES * query.disjoint
 
     def leaving(room: int) -> Plan:
         rest = resources
         if orders:
             rest = replace(resources, budget=resources.budget.less(state + orders * room))
-        return Plan(rest, reader.store, vertices, cohesion.least_degree, extra)
+        return Plan(rest, reader.store, vertices, cohesion.least_degree, extra, settles)
 
     plan = leaving(room := _LEAST_ORDER_ROOM + 4 * vertices)
     if orders and cohesion.induced:  # the other measures need all that there is

@@ -4,24 +4,38 @@ Held edges get a third of the room, since their adjacency takes twice as much ag
 outgrow that, they are dropped, and each pass reads the prefix from the store instead.
 """
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Iterator
 
+import numpy as np
+
+from extsearch.search._giant import Giant
 from extsearch.search._offsets import vertices_within
 from extsearch.search.orders import Order
 from extsearch.search.plan import Plan
 from extsearch.store._rows import Rows
 
+_FIRST_LOAD = 2**17  # edges
+_LOAD_GROWTH = 8
+
 
 class Prefix:
-    def __init__(self, order: Order, plan: Plan) -> None:
-        self.order, self.plan, self.resources = order, plan, plan.resources
+    def __init__(self, order: Order, plan: Plan, giant: Giant | None) -> None:
+        self.order, self.plan, self.resources, self.giant = order, plan, plan.resources, giant
         self.vertices = self.edges = self.goal = self.loads = self.bytes_spilled = 0
         self._held: Rows | None = self._new_rows()
         self._eviction: tuple[Callable[[Rows], None], int] | None = None
 
     def blocks(self, start: int = 0) -> Iterable[Rows]:
         """Every unsettled edge of the vertices from `start` on, in order, perhaps among others."""
-        return [self._held] if self._held else self.order.rows(start, self.vertices)
+        return [self._held] if self._held else self._stream(start)
+
+    def thinning(self, vertices: int = 0) -> Giant | None:
+        """The giant community, once there is one, ready to thin the rows of that many vertices."""
+        if not self.giant or self.giant.anchor < 0:
+            return None
+        self.giant.rewind(max(vertices, self.vertices))
+        return self.giant
 
     def room(self) -> int:
         """Bytes free for working on the edges."""
@@ -31,7 +45,7 @@ class Prefix:
         self._held = None
 
     def close(self) -> None:
-        self._held = self._eviction = None
+        self._held = self._eviction = self.giant = None
         self.order.close()
 
     def evict_later(self, evict: Callable[[Rows], None], needed: int) -> None:
@@ -39,12 +53,13 @@ class Prefix:
         self._eviction = evict, needed
 
     def extend(self, goal: int) -> None:
-        """Grow to `goal` vertices, or less if stopping short keeps the edges in memory."""
+        """Grow to `goal` vertices, or less if stopping short keeps the edges in memory, or lets the
+        giant community grow before the rest is loaded."""
         limit, before = self._word_limit(goal), self.vertices
         self.loads, self.goal = self.loads + 1, goal
+        self._evict(limit)
         self.resources.progress.stage("searching", self.order.reader.metadata.edges)
         self.resources.progress.reach(self.edges)
-        self._evict(limit)
         if self._held and 4 * self._held.size <= 3 * limit:
             self._load(self._held, goal, limit)
         if self.vertices == before:
@@ -59,15 +74,33 @@ class Prefix:
         return Rows(most + 3 * self.order.edge_chunk)
 
     def _load(self, held: Rows, goal: int, limit: int) -> None:
-        chunk = self.order.edge_chunk
-        for first, offsets in self.order.windows(self.vertices, goal):
-            fitting = vertices_within(offsets, max(limit - held.size, 0), chunk)
-            for _ in self.order.decode(first, offsets[: fitting + 1], held):
-                pass
-            self.vertices, self.edges = first + fitting, offsets.item(fitting)
-            self.resources.progress.reach(self.edges)
-            if fitting < len(offsets) - 1:
-                return
+        order, giant = self.order, self.thinning(goal)
+        enough = max(_FIRST_LOAD, _LOAD_GROWTH * self.edges) if self.giant else math.inf
+        order.expect(self.vertices, goal)
+        for first, offsets in order.windows(self.vertices, goal):
+            while len(offsets) > 1:
+                fitting = vertices_within(offsets, max(limit - held.size, 0), order.edge_chunk)
+                if not fitting or self.edges >= enough:
+                    return
+                if offsets[fitting] > enough:
+                    fitting = int(offsets.searchsorted(np.uint64(enough)))
+                kept = held.size
+                for _ in order.decode(first, offsets[: fitting + 1], held):
+                    if giant:
+                        giant.thin(held, kept)
+                        kept = held.size
+                first, offsets = first + fitting, offsets[fitting:]
+                self.vertices, self.edges = first, offsets.item(0)
+                self.resources.progress.reach(self.edges)
+
+    def _stream(self, start: int) -> Iterator[Rows]:
+        giant, progress = self.thinning(), self.resources.progress
+        progress.stage(f"reading the first {self.edges:,} edges again", self.vertices)
+        for rows in self.order.rows(start, self.vertices):
+            if giant:
+                giant.thin(rows, 0)
+            progress.reach(rows.end)
+            yield rows
 
     def _evict(self, limit: int) -> None:
         if self._eviction is None:
@@ -78,6 +111,6 @@ class Prefix:
             self._held.release()
         elif unsettled + 2 * min(unsettled, self.vertices) <= limit // 2:
             self._held = held = self._new_rows()
-            for rows in self.order.rows(0, self.vertices):
+            for rows in self._stream(0):
                 evict(rows)
                 held.append(rows)

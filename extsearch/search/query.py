@@ -27,6 +27,7 @@ class Query:
     growth: float = 2.0
     memory: int | str | Budget | None = None
     tmp: PathLike | None = None
+    threads: int | None = None
     disjoint: bool = False
     closest: bool = False
     weights: Any = None

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from extsearch.store._rows import Rows
 from extsearch.store.reader import Reader
 
+_FEW_VERTICES = 256
+
 
 def windows(reader: Reader, start: int, stop: int) -> Iterator[tuple[int, NDArray[np.uint64]]]:
     """Runs of vertices, each as its first rank and its offsets, one more than it has vertices."""
@@ -29,6 +31,14 @@ def decode(reader: Reader, first: int, offsets: NDArray[np.uint64], rows: Rows) 
         except ValueError as error:
             raise reader.store.damaged(str(error), "is out of order") from None
         yield
+
+
+def expect(reader: Reader, start: int, stop: int) -> None:
+    """Have other threads decode the edges of these vertices ahead of their use."""
+    if reader.threads > 1 and stop - start > _FEW_VERTICES:
+        length = reader.arrays["neighbors"].chunk
+        last, first = (reader.read("offsets", at, at + 1).item() for at in (stop, start))
+        reader.read_ahead("neighbors", range(first // length, -(-last // length)))
 
 
 def stream_rows(reader: Reader, stop: int, start: int = 0) -> Iterator[Rows]:

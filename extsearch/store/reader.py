@@ -2,8 +2,10 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +15,12 @@ from extsearch.store import format
 from extsearch.store.files import files_at, is_remote
 from extsearch.store.format import CHECKSUM_CHUNK, CHECKSUMS, DTYPES, ROOT
 
+if TYPE_CHECKING:
+    from extsearch.store.ahead import ReadAhead
+
 Id = int | str
 
+AHEAD = 3  # chunks being decoded, or waiting
 _MOST_KEPT_EDGE_BYTES = 2**26  # past this, peeling costs far more than decoding
 _TEXT_BATCH_BYTES = 2**18
 
@@ -66,7 +72,9 @@ class Reader:
     """One task's view of a store. Queries read prefixes, so the chunks worth keeping are the first
     ones: each array keeps as many as fit its share of what `keep` allows, and the one in use."""
 
-    def __init__(self, store: OpenStore) -> None:
+    def __init__(self, store: OpenStore, threads: int = 1) -> None:
+        self.threads, self._ahead = threads, cast("ReadAhead | None", None)
+        self._counting = threading.Lock()
         self.store, self.metadata, self.arrays = store, store.metadata, store.arrays
         self._share = 0
         self._current: dict[str, tuple[int, NDArray[Any]]] = {}
@@ -83,13 +91,31 @@ class Reader:
         current = self._current.get(name)
         if current and current[0] == index:
             return current[1]
-        values = self._load(name, index)
+        values = self._ahead.take(name, index) if self._ahead else None
+        values = self._prepare(name, index)() if values is None else values
         share = min(self._share, _MOST_KEPT_EDGE_BYTES) if name == "neighbors" else self._share
         if name == CHECKSUMS or (index + 1) * values.nbytes <= share:
             self.store.kept[name, index] = values
         else:
             self._current[name] = index, values
         return values
+
+    def read_ahead(self, name: str, indices: range) -> None:
+        """These chunks will be asked for in order. Only a long run is worth other threads."""
+        current = self._current.get(name, (-1,))[0]
+        if len(indices) <= AHEAD or indices[-1] >= self.arrays[name].chunks:
+            return
+        from extsearch.store.ahead import ReadAhead
+
+        missing = (at for at in indices if (name, at) not in self.store.kept and at != current)
+        self._ahead = self._ahead or ReadAhead(self._prepare, min(self.threads, AHEAD), AHEAD)
+        self._ahead.plan(name, missing)
+
+    def rest(self) -> None:
+        """Stop reading ahead, for good."""
+        if self._ahead:
+            self._ahead.close()
+        self._ahead, self.threads = None, 1
 
     def chunks(self, name: str, start: int = 0) -> Iterator[tuple[int, NDArray[Any]]]:
         """The array from `start` on, a chunk at a time, each with the index of its first entry."""
@@ -167,7 +193,8 @@ class Reader:
                 raise self.store.damaged(key, "was edited")
             self.store.checked.add(name)
 
-    def _load(self, name: str, index: int) -> NDArray[Any]:
+    def _prepare(self, name: str, index: int) -> Callable[[], NDArray[Any]]:
+        """A function that loads the chunk, on any thread."""
         if index >= self.arrays[name].chunks:
             raise self.store.damaged(name, "is shorter than its offsets say")
         self.check_metadata(name)
@@ -176,17 +203,21 @@ class Reader:
         else:
             entry = index * (len(self.arrays) - 1) + list(self.arrays).index(name)
             checksum = int(self.chunk(CHECKSUMS, entry // CHECKSUM_CHUNK)[entry % CHECKSUM_CHUNK])
+        return partial(self._load, name, index, checksum)
+
+    def _load(self, name: str, index: int, checksum: int) -> NDArray[Any]:
         key = format.chunk_key(name, index)
-        content = self._fetch(key)
-        self.chunks_read += 1
+        content = self._fetch(key, chunks=1)
         try:
             return format.decode(content, checksum, self.arrays[name])
         except ValueError as error:
             raise self.store.damaged(key, str(error)) from None
 
-    def _fetch(self, key: str) -> bytes:
+    def _fetch(self, key: str, chunks: int = 0) -> bytes:
         content = self.store.files.fetch(key)
         if content is None:
             raise self.store.damaged(key, "is missing")
-        self.bytes_read += len(content)
+        with self._counting:
+            self.bytes_read += len(content)
+            self.chunks_read += chunks
         return content

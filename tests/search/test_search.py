@@ -14,6 +14,15 @@ from tests.helpers import as_lines, random_graph, skewed_edges
 ALGORITHMS = ("local", "online-all")
 
 
+@pytest.fixture
+def early_giant(monkeypatch):
+    """Small graphs load in pieces, count edges into their largest community, and read ahead."""
+    monkeypatch.setattr("extsearch.search.cohesion.core._LEAST_FOR_A_GIANT", 0)
+    monkeypatch.setattr("extsearch.search.prefix._FIRST_LOAD", 6)
+    monkeypatch.setattr("extsearch.search.prefix._LOAD_GROWTH", 2)
+    monkeypatch.setattr("extsearch.store.edges._FEW_VERTICES", 0)
+
+
 @pytest.mark.parametrize("seed", range(120))
 def test_every_combination_of_options_matches_the_definition(seed, tmp_path, tiny):
     chance = random.Random(seed)
@@ -44,6 +53,34 @@ def test_the_answer_is_the_same_at_every_budget(seed, tmp_path, tiny):
         for room, algorithm in itertools.product((40, 150, 600, 2000), ALGORITHMS):
             tiny(edge_room=room)
             assert as_lines(store.search(gamma, None, algorithm=algorithm)) == expected
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_counting_edges_into_the_giant_changes_nothing(seed, tmp_path, tiny, early_giant):
+    chance = random.Random(seed)
+    edges, weights = random_graph(seed, most=70)
+    if seed % 2:
+        edges = skewed_edges(700, 80, seed)
+        weights = {v: float(chance.randrange(9) - v // 3) for edge in edges for v in edge}
+    tiny(vertex_chunk=chance.choice([3, 64]), edge_chunk=chance.choice([5, 64]))
+    store = extsearch.convert(edges, tmp_path / "store", weights=weights)
+    for gamma in (1, 2, chance.randint(3, 6)):
+        options = chance.choice(
+            [{}, {"k": 2}, {"containing": edges[0][0]}, {"non_containment": True}]
+        )
+        expected = definition.search(edges, weights, gamma, **options)
+        for room, algorithm in itertools.product((150, 900, 10**6), ALGORITHMS):
+            tiny(edge_room=room)
+            search = store.search(gamma, **{"k": None, **options}, algorithm=algorithm, threads=3)
+            assert as_lines(search) == expected
+
+
+def test_a_hub_with_more_edges_into_the_giant_than_its_count_holds(tmp_path, early_giant):
+    ring = [(v, (v + step) % 70_000) for v in range(70_000) for step in (1, 2)]
+    edges = ring + [(hub, v) for hub in (-1, -2) for v in range(70_000)]
+    weights = {-1: 0, -2: -1}
+    store = extsearch.convert(edges, tmp_path / "store", weights=weights, default_weight=1)
+    assert [found.edges for found in store.search(2, None)] == [140_000, 210_000, 280_000]
 
 
 def test_survivors_that_do_not_fit_are_peeled_on_disk(tmp_path, tiny):
@@ -93,7 +130,7 @@ def test_a_truss_past_the_budget_stops_after_what_it_found(tmp_path):
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 @pytest.mark.parametrize("k", [10, None])
-def test_each_file_is_fetched_once_and_counted(social, monkeypatch, algorithm, k):
+def test_each_file_is_fetched_once_and_counted(social, monkeypatch, early_giant, algorithm, k):
     fetched, fetch = Counter(), LocalFiles.fetch
     monkeypatch.setattr(LocalFiles, "fetch", lambda s, key: fetched.update([key]) or fetch(s, key))
     search = extsearch.open(social).search(5, k, algorithm=algorithm)

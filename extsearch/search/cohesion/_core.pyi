@@ -2,14 +2,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.search._adjacency import Adjacency
-from extsearch.search._forest import Groups
+from extsearch.search._forest import Forest, Groups
+from extsearch.search._giant import Giant
 
 _Words = NDArray[np.uint32]
 
 class Peeler(Groups):
     graph: Adjacency
+    forest: Forest | None
     settled_edges: int
     def __init__(self, capacity: int, gamma: int) -> None: ...
+    def count_on(self, giant: Giant) -> None: ...
     def peel(self) -> int: ...
     def count_ic(self) -> None: ...
     def settle(self) -> None: ...

@@ -15,6 +15,7 @@ from extsearch.search._adjacency cimport (
     KEYNODE,
     OUT,
     SETTLED,
+    inner_degree,
     look_ahead,
     neighbours,
 )
@@ -24,6 +25,11 @@ cdef class Peeler(Groups):
     def __cinit__(self, int64_t capacity, int64_t gamma):
         self.graph, self.order_pages = Adjacency(capacity, gamma), Pages(4 * capacity)
         self.key_at = -1
+
+    def count_on(self, Giant giant):
+        """The rows of this round have lost the edges that it counts."""
+        assert giant.anchor >= 0
+        self.giant, self.graph.inner = giant, giant.inner
 
     cdef int64_t remove(self, uint32_t vertex, State fate) except -1 nogil:
         """The paper's Remove. Returns the number of edges that went."""
@@ -70,9 +76,12 @@ cdef class Peeler(Groups):
     def peel(self):
         """Reduce the candidates to the γ-core. Returns the sum of their degrees."""
         cdef int64_t v, ends = 0, vertices = self.graph.vertices
+        cdef uint32_t* degree = self.graph.degree
         assert self.queued == 0 and self.graph.slab != NULL
         self.order = <uint32_t*>self.order_pages.reach(4 * vertices)
         with nogil:
+            for v in range(vertices if self.graph.inner else 0):
+                degree[v] += self.graph.inner[v]
             for v in range(vertices):
                 self.remove_weak(v)
             for v in range(vertices):
@@ -102,12 +111,16 @@ cdef class Peeler(Groups):
         cdef uint8_t* state = self.graph.state
         cdef uint32_t vertex
         assert forest.vertices >= self.graph.vertices
+        self.forest = forest
         while self.queued > self.key_at:
             self.queued -= 1
             vertex = self.order[self.queued]
             if self.queued >= 8:
                 look_ahead(self.graph, self.order[self.queued - 4], self.order[self.queued - 8])
             forest.add(vertex)
+            if inner_degree(self.graph, vertex):
+                edges += inner_degree(self.graph, vertex)
+                forest.join(self.giant.anchor)
             at = start[vertex]
             while at < start[vertex + 1]:
                 count = start[vertex + 1] - at

@@ -59,6 +59,7 @@ class Order(ABC):
     def rows(self, start: int, stop: int) -> Iterator[Rows]:
         """The edges of the vertices from `start` to `stop`. Each block overwrites the last."""
         rows = Rows(3 * self.edge_chunk)
+        self.expect(start, stop)
         for first, offsets in self.windows(start, stop):
             for _ in self.decode(first, offsets, rows):
                 yield rows
@@ -77,6 +78,9 @@ class Order(ABC):
                 for _ in self.decode(first + start, offsets[start : last + 2], rows):
                     yield rows
                     rows.clear()
+
+    def expect(self, start: int, stop: int) -> None:  # noqa: B027
+        """The edges of these vertices will be asked for next, in order."""
 
     def close(self) -> None:  # noqa: B027
         """No more edges will be asked for."""

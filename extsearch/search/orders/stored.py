@@ -24,6 +24,12 @@ class Stored(Order):
     def decode(self, first: int, offsets: NDArray[np.uint64], rows: Rows) -> Iterator[None]:
         return edges.decode(self.reader, first, offsets, rows)
 
+    def expect(self, start: int, stop: int) -> None:
+        edges.expect(self.reader, start, self.reach(stop))
+
+    def close(self) -> None:
+        self.reader.rest()
+
     def weights(self, start: int) -> Iterator[tuple[int, NDArray[np.float64]]]:
         return self.reader.chunks("weights", start)
 
