@@ -9,6 +9,7 @@ from extsearch.store._rows import Rows
 from extsearch.store.reader import Reader
 
 _FEW_VERTICES = 256
+_MOST_SAMPLED = 2**16
 
 
 def windows(reader: Reader, start: int, stop: int) -> Iterator[tuple[int, NDArray[np.uint64]]]:
@@ -39,6 +40,15 @@ def expect(reader: Reader, start: int, stop: int) -> None:
         length = reader.arrays["neighbors"].chunk
         last, first = (reader.read("offsets", at, at + 1).item() for at in (stop, start))
         reader.read_ahead("neighbors", range(first // length, -(-last // length)))
+
+
+def expect_rows_of(reader: Reader, vertices: NDArray[np.uint32]) -> None:
+    """As `expect`, for the chunks where the rows of these ascending vertices start."""
+    if reader.threads > 1 and len(vertices) > _FEW_VERTICES:
+        sample = vertices[:: 1 + len(vertices) // _MOST_SAMPLED]
+        starts, stops = reader.take("offsets", sample), reader.take("offsets", sample + 1)
+        indices = np.unique(starts[stops > starts] // reader.arrays["neighbors"].chunk)
+        reader.read_ahead("neighbors", indices.tolist())
 
 
 def stream_rows(reader: Reader, stop: int, start: int = 0) -> Iterator[Rows]:

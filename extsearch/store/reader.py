@@ -3,7 +3,7 @@
 import json
 import os
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 Id = int | str
 
 AHEAD = 3  # chunks being decoded, or waiting
-_MOST_KEPT_EDGE_BYTES = 2**26  # past this, peeling costs far more than decoding
+_MOST_KEPT_EDGE_BYTES = 2**24  # past this, fresh pages cost more than decoding again
 _TEXT_BATCH_BYTES = 2**18
 
 
@@ -100,7 +100,7 @@ class Reader:
             self._current[name] = index, values
         return values
 
-    def read_ahead(self, name: str, indices: range) -> None:
+    def read_ahead(self, name: str, indices: Sequence[int]) -> None:
         """These chunks will be asked for in order. Only a long run is worth other threads."""
         current = self._current.get(name, (-1,))[0]
         if len(indices) <= AHEAD or indices[-1] >= self.arrays[name].chunks:

@@ -145,14 +145,22 @@ cdef class Peeler(Groups):
 
     # The rest works on subsets of the peeled core, and costs only what their lists do.
 
-    def take_core(self):
-        """The vertices that `peel` left. None of them is alive afterwards."""
+    def number_core(self):
+        """The vertices that `peel` left. Each one's degree becomes its index among them."""
         cdef int64_t v, count = 0
         for v in range(self.graph.vertices):
             if self.graph.state[v] == ALIVE:
-                self.graph.state[v], self.order[count] = OUT, v
+                self.graph.degree[v], self.order[count] = count, v
                 count += 1
         return np.array(<uint32_t[:max(count, 1)]>self.order)[:count]
+
+    def take_core(self):
+        """As `number_core`, but none of them is alive afterwards."""
+        vertices = self.number_core()
+        cdef int64_t i, count = len(vertices)
+        for i in range(count):
+            self.graph.state[self.order[i]] = OUT
+        return vertices
 
     cdef int revive(self, const uint32_t[::1] vertices) except -1:
         """Make these alive, and count their degrees among themselves."""

@@ -2,14 +2,17 @@
 
 An edge's number is its place in the rows of higher neighbours. Rows of lower neighbours list edge
 numbers too, so both ends find it. Memory: 25 bytes an edge, and 8 a vertex.
+
+The cores that hold a large γ's truss are small and dense. Where there is room, they also get a
+matrix, in which two vertices' common neighbours are the AND of two rows of bits.
 """
 
 import numpy as np
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from extsearch.base._pages cimport Pages
-from extsearch.base.kernel cimport breathe
+from extsearch.base.kernel cimport breathe, trailing_zeros
 from extsearch.search._adjacency cimport ALIVE, Adjacency
 from extsearch.search._forest cimport ABSENT, Forest, Groups
 from extsearch.store._rows cimport Rows
@@ -47,6 +50,13 @@ cdef inline int64_t seek(Run* run, int64_t at, uint32_t vertex) noexcept nogil:
     return at
 
 
+cdef inline int count_ones(uint64_t bits) noexcept nogil:
+    """Without a flag for the processor, the compiler's own would be a call."""
+    bits -= bits >> 1 & 0x5555555555555555ULL
+    bits = (bits & 0x3333333333333333ULL) + (bits >> 2 & 0x3333333333333333ULL)
+    return ((bits + (bits >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL >> 56
+
+
 cdef class TrussPeeler(Groups):
     cdef list pages
     cdef uint32_t* up_start
@@ -58,9 +68,13 @@ cdef class TrussPeeler(Groups):
     cdef uint32_t* support
     cdef uint32_t* order  # the paper's cvs, and the queue
     cdef uint8_t* state
-    cdef int64_t vertices, capacity, edges, triangles, queued, key_at, work
+    cdef uint64_t* present  # the matrix of edges that are not gone, `width` words a row, or NULL
+    cdef uint32_t* numbers  # and of their numbers
+    cdef int64_t spare, width, vertices, capacity, edges, triangles, queued, key_at, work
 
-    def __cinit__(self, int64_t vertices, int64_t edges, int64_t gamma):
+    def __cinit__(self, int64_t vertices, int64_t edges, int64_t gamma, int64_t spare):
+        """`spare` is how many more bytes it may use."""
+        self.spare = spare
         assert edges < 1LL << 32 and gamma >= 2
         self.vertices, self.capacity, self.triangles, self.key_at = vertices, edges, gamma - 2, -1
         self.pages = []
@@ -83,7 +97,7 @@ cdef class TrussPeeler(Groups):
         return 0
 
     def add_core(self, Rows rows, Adjacency core):
-        """Take the edges between vertices of the peeled core."""
+        """Take the edges between vertices of a core that `number_core` has numbered."""
         cdef const uint32_t* row = rows.words
         cdef const uint32_t* end = row + rows.size
         cdef uint32_t i
@@ -93,7 +107,7 @@ cdef class TrussPeeler(Groups):
                 if core.state[row[0]] == ALIVE:
                     for i in range(row[1]):
                         if core.state[row[2 + i]] == ALIVE:
-                            self.append(row[0], row[2 + i])
+                            self.append(core.degree[row[0]], core.degree[row[2 + i]])
                 row += 2 + <int64_t>row[1]
 
     def add_pairs(self, const uint32_t[:, ::1] pairs):
@@ -167,6 +181,51 @@ cdef class TrussPeeler(Groups):
             self.state[edge], self.order[self.queued] = QUEUED, edge
             self.queued += 1
 
+    cdef inline void flip(self, uint32_t u, uint32_t v) noexcept nogil:
+        self.present[u * self.width + (v >> 6)] ^= 1ULL << (v & 63)
+        self.present[v * self.width + (u >> 6)] ^= 1ULL << (u & 63)
+
+    cdef int count_in_matrix(self) except -1 nogil:
+        cdef int64_t edge, word, count
+        cdef uint32_t u, v
+        for edge in range(self.edges):
+            u, v = self.lower[edge], self.higher[edge]
+            self.flip(u, v)
+            self.numbers[u * self.vertices + v] = self.numbers[v * self.vertices + u] = edge
+        for edge in range(self.edges):
+            u, v, count = self.lower[edge], self.higher[edge], 0
+            for word in range(self.width):
+                count += count_ones(
+                    self.present[u * self.width + word] & self.present[v * self.width + word]
+                )
+            self.support[edge] = count
+            breathe(&self.work, self.width)
+        return 0
+
+    cdef inline int remove_from_matrix(self, uint32_t u, uint32_t v) except -1 nogil:
+        cdef const uint32_t* from_u = self.numbers + u * self.vertices
+        cdef const uint32_t* from_v = self.numbers + v * self.vertices
+        cdef int64_t word, third
+        cdef uint64_t common
+        self.flip(u, v)
+        for word in range(self.width):
+            common = self.present[u * self.width + word] & self.present[v * self.width + word]
+            while common:
+                third = 64 * word + trailing_zeros(common)
+                common &= common - 1
+                self.adjust(from_u[third], False)
+                self.adjust(from_v[third], False)
+        return breathe(&self.work, 8 * self.width)
+
+    cdef int count_in_rows(self) except -1 nogil:
+        cdef int64_t edge
+        cdef Run before
+        for edge in range(self.edges):
+            before = self.up(self.lower[edge])
+            before.size = edge - before.first
+            self.support[edge] += self.close_triangles(before, self.up(self.higher[edge]), True)
+        return 0
+
     cdef int remove_queued(self, int64_t head) except -1 nogil:
         """The paper's RemoveEdge, for every queued edge from `head` on."""
         cdef uint32_t edge, u, v
@@ -176,6 +235,9 @@ cdef class TrussPeeler(Groups):
             head += 1
             self.state[edge], u, v = GONE, self.higher[edge], self.lower[edge]
             left = self.support[edge]
+            if self.present:
+                self.remove_from_matrix(u, v)
+                continue
             if left > 0:
                 left -= self.close_triangles(self.up(u), self.up(v), False)
             if left > 0:
@@ -187,13 +249,17 @@ cdef class TrussPeeler(Groups):
     def peel(self):
         """Reduce the edges to their γ-truss."""
         cdef int64_t edge
-        cdef Run before
+        cdef int64_t cells = min(32 * self.edges, self.spare // 5)
+        if 0 < self.vertices <= cells // max(self.vertices, 1):
+            self.width = self.vertices // 64 + 1
+            self.present = <uint64_t*>self.words(2 * self.width * self.vertices)
+            self.numbers = self.words(self.vertices * self.vertices)
         with nogil:
             self.index()
-            for edge in range(self.edges):
-                before = self.up(self.lower[edge])
-                before.size = edge - before.first
-                self.support[edge] += self.close_triangles(before, self.up(self.higher[edge]), True)
+            if self.present:
+                self.count_in_matrix()
+            else:
+                self.count_in_rows()
             for edge in range(self.edges):
                 if self.support[edge] < self.triangles:
                     self.enqueue(edge)

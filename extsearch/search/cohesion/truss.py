@@ -20,7 +20,7 @@ class Truss:
 
     def __init__(self, gamma: int) -> None:
         self._gamma = max(gamma, 2)  # below that, every edge qualifies
-        self.least_degree = self._gamma - 1
+        self.least_degree, self._spare = self._gamma - 1, 0
 
     def count(self, prefix: Prefix, first: int) -> Iterator[Groups]:
         core = Peeler(prefix.vertices, self.least_degree)
@@ -29,12 +29,14 @@ class Truss:
         if not edges:
             return
         _make_room(prefix, edges, _EDGE_BYTES)
-        truss = TrussPeeler(prefix.vertices, edges, self._gamma)
+        vertices = core.number_core()
+        truss = TrussPeeler(len(vertices), edges, self._gamma, prefix.room() - _EDGE_BYTES * edges)
         for rows in prefix.blocks():
             truss.add_core(rows, core.graph)
         del core
         truss.peel()
-        truss.count_icc(first)
+        truss.count_icc(int(vertices.searchsorted(np.uint32(first))))
+        truss.relabel(vertices)
         yield truss
 
     def edges_of(self, pairs: NDArray[np.uint32]) -> NDArray[np.uint32]:
@@ -43,6 +45,7 @@ class Truss:
 
     def make_room(self, prefix: Prefix, edges: int) -> None:
         _make_room(prefix, edges, _EDGE_BYTES + 16)  # the core's adjacency, and the pairs
+        self._spare = prefix.room() - (_EDGE_BYTES + 16) * edges
 
     def cohesive_among(self, core: Peeler, vertices: NDArray[np.uint32]) -> NDArray[np.bool_]:
         kept, strong = np.zeros(len(vertices), np.bool_), np.flatnonzero(core.core_among(vertices))
@@ -58,7 +61,7 @@ class Truss:
         return truss
 
     def _peeled(self, vertices: int, pairs: NDArray[np.uint32]) -> TrussPeeler:
-        truss = TrussPeeler(vertices, len(pairs), self._gamma)
+        truss = TrussPeeler(vertices, len(pairs), self._gamma, self._spare)
         truss.add_pairs(pairs)
         truss.peel()
         return truss

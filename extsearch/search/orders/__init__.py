@@ -68,6 +68,7 @@ class Order(ABC):
     def rows_of(self, vertices: NDArray[np.uint32]) -> Iterator[Rows]:
         """As `rows`, for these ascending vertices, among others that lie close to them."""
         rows, at = Rows(3 * self.edge_chunk), 0
+        self.expect_rows_of(vertices)
         while at < len(vertices):
             first, offsets = next(self.windows(int(vertices[at]), int(vertices[-1]) + 1))
             stop = int(vertices.searchsorted(np.uint32(first + len(offsets) - 1)))
@@ -81,6 +82,9 @@ class Order(ABC):
 
     def expect(self, start: int, stop: int) -> None:  # noqa: B027
         """The edges of these vertices will be asked for next, in order."""
+
+    def expect_rows_of(self, vertices: NDArray[np.uint32]) -> None:  # noqa: B027
+        """As `expect`, for these ascending vertices."""
 
     def close(self) -> None:  # noqa: B027
         """No more edges will be asked for."""

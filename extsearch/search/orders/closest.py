@@ -42,6 +42,9 @@ class Closest(Reordered):
     def bytes_spilled(self) -> int:
         return super().bytes_spilled + self._whole.bytes_spilled
 
+    def _next_goal(self, least: int) -> int:
+        return least  # a hop starts with hubs, whose rows lie together and have many edges
+
 
 def hops_of(weight: float) -> int:
     hops = round(1 / weight) - 1  # at most one too many

@@ -53,7 +53,9 @@ class Reordered(Order):
     def windows(self, start: int, stop: int) -> Iterator[tuple[int, NDArray[np.uint64]]]:
         while start < stop and self.reach(start + 1) > start:
             if self._gathered <= start:
-                self._gather(min(self._known, max(_FIRST_GATHERED, _GROWTH * start)))
+                self._gather(
+                    min(self._known, self._next_goal(max(_FIRST_GATHERED, _GROWTH * start)))
+                )
             end = min(start + _WINDOW, stop, self._gathered)
             yield start, self._offsets[start : end + 1]
             start = end
@@ -95,6 +97,10 @@ class Reordered(Order):
             self._places[:0].copy(),
             self._offsets[:0].copy(),
         )
+
+    def _next_goal(self, least: int) -> int:
+        """Scattered rows are soon in most chunks, and then many more cost no more to read."""
+        return max(least, _WINDOW) if 2 * least >= self.reader.arrays["neighbors"].chunks else least
 
     def _gather(self, goal: int) -> None:
         first, previous = self._gathered, 0

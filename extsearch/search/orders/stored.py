@@ -27,6 +27,9 @@ class Stored(Order):
     def expect(self, start: int, stop: int) -> None:
         edges.expect(self.reader, start, self.reach(stop))
 
+    def expect_rows_of(self, vertices: NDArray[np.uint32]) -> None:
+        edges.expect_rows_of(self.reader, vertices)
+
     def close(self) -> None:
         self.reader.rest()
 
