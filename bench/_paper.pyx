@@ -267,6 +267,42 @@ cdef class Graph:
                 end = begin
             first, prefix = prefix, self.grown(prefix, growth)
 
+    def tree(self, int64_t gamma):
+        """One γ of IndexAll (Li et al. 2015). Communities are numbered by descending influence.
+        Returns the core's vertices, the first community of each, and each community's parent."""
+        cdef int64_t i, at, begin, end, count = 0, absorbed
+        cdef int32_t v, a, b, root
+        groups = self.count_ic(self.vertices, gamma, 0)
+        owners, parents, children, places = np.full((4, self.removals), -1, np.int32)
+        cdef int32_t[::1] owner = owners, parent = parents, child = children, place = places
+        cdef int32_t[::1] latest = self.following  # a root's community, or -1 while it grows
+        self.visit += 1
+        end = self.removals
+        for begin in reversed(groups):
+            absorbed = 0
+            for i in range(begin, end):
+                v = self.removed[i]
+                self.parent[v], latest[v], self.visited[v], a = v, -1, self.visit, v
+                for at in range(self.start[v], self.stop[v]):
+                    if self.visited[self.neighbours[at]] != self.visit:
+                        continue
+                    b = self.find(self.neighbours[at])
+                    if a != b:
+                        if latest[b] >= 0:
+                            child[absorbed], place[absorbed], latest[b] = latest[b], b, -1
+                            absorbed += 1
+                        self.parent[max(a, b)] = min(a, b)
+                        a = min(a, b)
+            for i in range(begin, end):
+                root = self.find(self.removed[i])
+                if latest[root] < 0:
+                    latest[root], count = count, count + 1
+                owner[i] = latest[root]
+            for i in range(absorbed):
+                parent[child[i]] = latest[self.find(place[i])]
+            end = begin
+        return np.array(self.removed[: self.removals]), owners, parents[:count].copy()
+
 
 cdef list top(classes, int64_t k):
     found = []

@@ -22,7 +22,8 @@ ALGORITHMS: dict[str, Callable[..., Iterable[NDArray[np.int32]]]] = {
 }
 
 
-def load(path: Path) -> Graph:
+def read(path: Path) -> tuple[scipy.sparse.csr_array, NDArray[np.float64]]:
+    """Each vertex's higher-ranked neighbours, and its weight."""
     reader = Reader(OpenStore(str(path)))
     vertices = reader.metadata.vertices
     offsets = reader.read("offsets", 0, vertices + 1).astype(np.int64)
@@ -31,6 +32,14 @@ def load(path: Path) -> Graph:
     half = scipy.sparse.csr_array(
         (np.ones(len(higher), np.bool_), higher, offsets), (vertices,) * 2
     )
+    return half, reader.read("weights", 0, vertices)
+
+
+def graph_of(half: scipy.sparse.csr_array, weights: NDArray[np.float64]) -> Graph:
     whole = (half + half.T).sorted_indices()
-    weights = reader.read("weights", 0, vertices)
-    return Graph(whole.indptr.astype(np.int64), whole.indices.astype(np.int32), weights, offsets)
+    start, neighbours = whole.indptr.astype(np.int64), whole.indices.astype(np.int32)
+    return Graph(start, neighbours, weights, half.indptr.astype(np.int64))
+
+
+def load(path: Path) -> Graph:
+    return graph_of(*read(path))

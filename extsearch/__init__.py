@@ -5,7 +5,7 @@ The names in `__all__` are the public interface. Every submodule is private.
 
 from typing import TYPE_CHECKING
 
-from extsearch.api import Community, Search, Stats, Store, open
+from extsearch.api import Community, Profile, Search, Stats, Store, VertexTable, open
 from extsearch.base.errors import (
     BudgetError,
     ExtsearchError,
@@ -27,11 +27,13 @@ __all__ = [
     "ExtsearchError",
     "InputError",
     "MissingExtraError",
+    "Profile",
     "Search",
     "Stats",
     "Store",
     "StoreError",
     "UsageError",
+    "VertexTable",
     "convert",
     "open",
 ]

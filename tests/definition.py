@@ -130,6 +130,14 @@ def search(
     return reported
 
 
+def core_numbers(edges, vertices):
+    around, numbers = neighbours(edges, vertices), dict.fromkeys(vertices, 0)
+    for gamma in range(1, len(vertices)):
+        around = core(around, gamma)
+        numbers |= dict.fromkeys(around, gamma)
+    return numbers
+
+
 def degrees(edges):
     around = neighbours(edges, {vertex for edge in edges for vertex in edge})
     return {vertex: float(len(others)) for vertex, others in around.items()}

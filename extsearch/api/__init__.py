@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from extsearch.api import legacy
 from extsearch.api.community import Community
+from extsearch.api.cores import Profile, VertexTable
 from extsearch.api.members import Members
 from extsearch.api.search import Search, Stats
 from extsearch.api.store import Store, open
@@ -26,11 +27,13 @@ else:
 __all__ = [
     "Community",
     "Members",
+    "Profile",
     "Query",
     "Search",
     "Stats",
     "Store",
     "Subgraph",
+    "VertexTable",
     "convert",
     "open",
 ]

@@ -1,5 +1,6 @@
 """Why an answer is empty or short, and which question might suit the user better."""
 
+import shlex
 from dataclasses import dataclass
 
 import numpy as np
@@ -93,7 +94,9 @@ def _why_none(query: Query, engine: Engine, wanted: NDArray[np.uint32]) -> str:
     if homes:
         return f": {_all_of(names)} are in separate ones at --gamma {gamma}{lower}"
     among = " among the listed vertices" * (query.weights is not None)
-    return f" at --gamma {gamma}{among}" + "; try a lower one" * (gamma > 1)
+    profile = f"`extsearch profile {shlex.quote(order.reader.store.location)}`"
+    lower = f"; try a lower one: {profile} shows how far the cores go" * (gamma > 1)
+    return f" at --gamma {gamma}{among}{lower}"
 
 
 def _cuts(engine: Engine, least: float) -> bool:

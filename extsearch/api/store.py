@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+from extsearch.api.cores import Profile, VertexTable
 from extsearch.api.search import Search
 from extsearch.api.signatures import method_of
 from extsearch.base.budget import Budget
 from extsearch.base.resources import PathLike, Resources
+from extsearch.search.decomposition import decompose
 from extsearch.search.query import Query
 from extsearch.store.format import VERSION
 from extsearch.store.reader import OpenStore
@@ -67,6 +69,28 @@ class Store:
         return Search(self, self._opened, query, Resources.of(memory, query.tmp, query.threads))
 
     search = method_of(Query, _search)
+
+    def profile(
+        self,
+        *,
+        memory: int | str | Budget | None = None,
+        tmp: PathLike | None = None,
+        threads: int | None = None,
+    ) -> Profile:
+        """How large each γ-core is, which helps to choose γ. It reads the whole store."""
+        return Profile(decompose(self._opened, Resources.of(memory, tmp, threads)).sizes)
+
+    def vertex_table(
+        self,
+        *,
+        memory: int | str | Budget | None = None,
+        tmp: PathLike | None = None,
+        threads: int | None = None,
+    ) -> VertexTable:
+        """Every vertex, with its weight, degree and core number. It reads the whole store."""
+        return VertexTable(
+            self._opened, decompose(self._opened, Resources.of(memory, tmp, threads))
+        )
 
     def verify(self, *, memory: int | str | Budget | None = None) -> None:
         """Read every file and check the format's invariants. Raises StoreError on damage."""

@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import extsearch
-from extsearch.cli import batch, compare, convert, inspect, query
+from extsearch.cli import batch, compare, convert, cores, inspect, query
 from extsearch.cli.options import say
 
 app = typer.Typer(
@@ -21,7 +21,9 @@ app = typer.Typer(
 )
 for command in (
     convert.convert,
+    cores.profile,
     query.query,
+    cores.vertices,
     compare.compare,
     inspect.info,
     inspect.verify,
@@ -47,6 +49,7 @@ def _about(
 
     \b
     extsearch convert edges.txt store/
+    extsearch profile store/
     extsearch query store/ --gamma 20
     """
 

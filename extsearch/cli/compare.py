@@ -43,7 +43,7 @@ def compare(store: options.StoreArgument, given: Given) -> None:
 
     Each runs in a process of its own, within what this one leaves of --memory.
     """
-    options.search_keywords(given)
+    options.search_keywords(store, given)
     if "weights" in given and Path(given["weights"]).is_fifo():
         raise UsageError("compare reads --weights twice, which a pipe won't allow; save it first")
     flags = as_arguments(given)

@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from typing import Annotated, Any, NamedTuple
 
 Given = dict[str, Any]  # the flags that were given, by their keywords in the library
-REQUIRED = inspect.Parameter.empty
 
 
 class Flag(NamedTuple):

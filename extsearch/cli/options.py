@@ -1,21 +1,31 @@
 """What several commands share."""
 
 import os
+import shlex
 import sys
 import textwrap
 from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TextIO
 
 from typer import Argument, Option
 
 from extsearch import api
 from extsearch.api import Query, Search
-from extsearch.base.budget import Budget
+from extsearch.base.budget import MIB, Budget
 from extsearch.base.errors import UsageError
-from extsearch.cli.flags import REQUIRED, Flag, Given
+from extsearch.cli.flags import Flag, Given
+from extsearch.output.destination import text_file
 from extsearch.output.escape import visible
 
+PICTURES = ("png", "svg", "pdf")
+FIGURE_BYTES = 96 * MIB
+FORMAT_HELP = "How to write it.  [default: by the suffix of -o, or table]"
+
+Output = Annotated[
+    Path | None, Option("-o", "--output", metavar="FILE", help="Write here, not to stdout.")
+]
 StoreArgument = Annotated[
     str, Argument(metavar="STORE", help="A store: a folder, or an s3:// or https:// URL.")
 ]
@@ -39,13 +49,13 @@ def _switch(flag: str, help: str) -> Flag:
 
 SEARCH = {
     "gamma": Flag(
-        int,
+        int | None,
         Option(
             "--gamma",
             metavar="G",
-            help="How tight a community is: every member has at least G neighbours in it.",
+            help="How tight a community is: every member has at least G neighbours in it. "
+            "`extsearch profile` helps to choose.  [required]",
         ),
-        REQUIRED,
     ),
     "k": Flag(int | None, Option("-k", metavar="N", help="How many communities.  [default: 10]")),
     "all": _switch("--all", "Report every community."),
@@ -125,8 +135,13 @@ def say(message: str) -> None:
     print(line, file=sys.stderr)
 
 
-def search_keywords(given: Given) -> dict[str, Any]:
+def search_keywords(store: str, given: Given) -> dict[str, Any]:
     """For `Store.search`, checked."""
+    if "gamma" not in given:
+        profile = f"`extsearch profile {shlex.quote(store)}`"
+        raise UsageError(
+            f"--gamma is missing: how many neighbours each member needs; {profile} helps to choose"
+        )
     keywords = dict(given)
     if keywords.pop("all", False):
         if "k" in keywords:
@@ -138,7 +153,7 @@ def search_keywords(given: Given) -> dict[str, Any]:
 
 def start_search(store: str, given: Given, set_aside: int = 0) -> Search:
     """The budget is for the whole process, less the bytes that the caller will need itself."""
-    keywords, opened = search_keywords(given), api.open(store)
+    keywords, opened = search_keywords(store, given), api.open(store)
     budget = Budget.for_process(given.get("memory")).less(set_aside)
     return opened.search(**{**keywords, "memory": budget})
 
@@ -149,15 +164,29 @@ def one_of(flag: str, value: str, choices: Iterable[str]) -> str:
     return value
 
 
-def output_format(given: str | None, output: Path | None, formats: Iterable[str]) -> str:
+def output_format(
+    given: str | None,
+    output: Path | None,
+    formats: Iterable[str],
+    by_suffix_only: Iterable[str] = (),
+) -> str:
     """By --format, or else by the suffix of -o."""
     if given is not None:
         return one_of("--format", given, formats)
-    suffixes = {"": "table", ".txt": "table"} | {f".{name}": name for name in formats}
+    names = [name for name in (*formats, *by_suffix_only) if name != "table"]
+    suffixes = {"": "table", ".txt": "table"} | {f".{name}": name for name in names}
     suffix = output.suffix.lower() if output else ""
     if suffix not in suffixes:
-        known = ", ".join(f".{name}" for name in formats if name != "table")
+        known = ", ".join(f".{name}" for name in names)
         raise UsageError(
             f"-o {output}: {suffix} is no format; use {known} or .txt, or give --format"
         )
     return suffixes[suffix]
+
+
+def is_file(output: Path | None) -> bool:
+    return output is not None and str(output) != "-"
+
+
+def results_to(output: Path | None, stdout: TextIO) -> AbstractContextManager[TextIO]:
+    return text_file(output) if output and is_file(output) else nullcontext(stdout)

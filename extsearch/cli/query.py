@@ -18,7 +18,6 @@ from extsearch.output import WRITERS
 from extsearch.output.destination import text_file
 
 _MOST_PLOTTED = 200
-_FIGURE_BYTES = 96 * MIB
 
 
 @takes(options.SEARCH)
@@ -29,12 +28,10 @@ def query(
         str | None,
         Option(
             metavar="table|jsonl|csv|graphml",
-            help="How to write the answer.  [default: by the suffix of -o, or table]",
+            help=options.FORMAT_HELP,
         ),
     ] = None,
-    output: Annotated[
-        Path | None, Option("-o", "--output", metavar="FILE", help="Write here, not to stdout.")
-    ] = None,
+    output: options.Output = None,
     stats: Annotated[
         Path | None, Option(metavar="FILE", help="Write the I/O, memory and time here, as JSON.")
     ] = None,
@@ -52,7 +49,7 @@ def query(
         stdout = files.enter_context(showing_status())
         search = start_search(store, given)
         report = files.enter_context(text_file(stats)) if stats else None
-        out = files.enter_context(text_file(output)) if output and str(output) != "-" else stdout
+        out = files.enter_context(options.results_to(output, stdout))
         try:
             WRITERS[format](search, out)
         except (BudgetError, BrokenPipeError) as error:
@@ -76,7 +73,7 @@ def plot(
     ],
 ) -> None:
     """Draw how the top communities nest, and who is in them."""
-    one_of("the suffix of -o", output.suffix.lower(), (".png", ".svg", ".pdf"))
+    one_of("the suffix of -o", output.suffix.lower(), [f".{kind}" for kind in options.PICTURES])
     if given.get("k", 0) > _MOST_PLOTTED:
         raise UsageError(f"a plot has room for -k {_MOST_PLOTTED} at most")
     for module in ("matplotlib", "networkx", "scipy"):
@@ -84,7 +81,7 @@ def plot(
     from extsearch.output.plot import plot as draw
 
     with showing_status():
-        search = start_search(store, given, _FIGURE_BYTES)
+        search = start_search(store, given, options.FIGURE_BYTES)
         draw(search, output)
         remarks = search.explain()
     for remark in remarks:

@@ -16,26 +16,12 @@ from numpy.typing import NDArray
 
 from extsearch.api import Community, Members, Search, Subgraph
 from extsearch.output import layout
-from extsearch.output.destination import replacing
 from extsearch.output.escape import visible
+from extsearch.output.style import FAINT, PALETTE, STYLE, save
 from extsearch.output.text import shorten
 
 _MOST_DRAWN = 120
 _MOST_ROW_LABELS = 25
-_INK, _FAINT = "#222222", "#6b6b6b"
-_PALETTE = (
-    *("#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee"),
-    *("#aa3377", "#ee7733", "#009988", "#997766", "#9988dd"),
-)
-_STYLE: Any = {
-    "font.size": 9,
-    "pdf.fonttype": 42,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "extsearch",
-    "text.color": _INK,
-    "text.parse_math": False,
-    "text.usetex": False,
-}
 
 
 @dataclass(frozen=True)
@@ -44,8 +30,8 @@ class _Results:
     graph: Subgraph
 
     def colour(self, rank: int) -> Any:
-        if len(self.communities) <= len(_PALETTE):
-            return _PALETTE[rank - 1]
+        if len(self.communities) <= len(PALETTE):
+            return PALETTE[rank - 1]
         return matplotlib.colormaps["viridis"](0.92 * (rank - 1) / (len(self.communities) - 1))
 
 
@@ -60,7 +46,7 @@ def plot(search: Search, path: Path) -> None:
     if not results.communities:
         return
     query, count = search.query, len(results.communities)
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(13, 7), dpi=130)
         FigureCanvasAgg(figure)
@@ -71,8 +57,7 @@ def plot(search: Search, path: Path) -> None:
         figure.text(0.02, 0.95, title, fontsize=14, weight="bold")
         _draw_nesting(figure.add_axes((0.085, 0.09, 0.265, 0.77)), results)
         _draw_members(figure.add_axes((0.38, 0.02, 0.61, 0.86)), results)
-        with replacing(path) as draft:
-            figure.savefig(draft, format=path.suffix[1:].lower())
+        save(figure, path)
 
 
 def _draw_nesting(axes: Axes, results: _Results) -> None:
@@ -124,7 +109,7 @@ def _draw_nesting(axes: Axes, results: _Results) -> None:
 
 
 def _caption(axes: Axes, x: float, text: str) -> None:
-    axes.figure.text(x, 0.9, text, color=_FAINT, fontsize=10)
+    axes.figure.text(x, 0.9, text, color=FAINT, fontsize=10)
 
 
 def _choose_drawn(best: NDArray[np.uint32]) -> NDArray[np.uint32]:

@@ -3,7 +3,7 @@
 import re
 import shutil
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
 
 
 def terminal_width() -> int:
@@ -47,3 +47,32 @@ def wrapped(phrases: Iterable[str], width: int) -> Iterator[str]:
 def paragraph(text: str, width: int) -> str:
     words = re.split(r" (?!(?:ms|B|[KMGT]iB)\b)", text)  # a unit stays with its number
     return "".join(f"{line}\n" for line in wrapped(words, width))
+
+
+def columns(rows: Sequence[Sequence[str]], width: int, left: Container[int] = ()) -> str:
+    """Right-aligned, but for the columns in `left`, which are cut short if the rows don't fit."""
+    sizes = [max(map(cells, column)) for column in zip(*rows, strict=True)]
+    flexible = [at for at in range(len(sizes)) if at in left]
+    while (
+        sum(sizes) + 2 * len(sizes) - 2 > width
+        and max((sizes[at] for at in flexible), default=0) > 8
+    ):
+        sizes[max(flexible, key=sizes.__getitem__)] -= 1
+    lines = []
+    for row in rows:
+        texts = [_within(text, size) for text, size in zip(row, sizes, strict=True)]
+        gaps = [" " * (size - cells(text)) for text, size in zip(texts, sizes, strict=True)]
+        padded = (
+            text + gap if at in left else gap + text
+            for at, (text, gap) in enumerate(zip(texts, gaps, strict=True))
+        )
+        lines.append("  ".join(padded).rstrip() + "\n")
+    return "".join(lines)
+
+
+def _within(text: str, size: int) -> str:
+    if cells(text) <= size:
+        return text
+    return (
+        next(text[:end] for end in range(size - 3, -1, -1) if cells(text[:end]) <= size - 3) + "..."
+    )

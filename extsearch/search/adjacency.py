@@ -2,10 +2,12 @@
 
 import contextlib
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import Protocol
 
 from extsearch.base.resources import Resources
 from extsearch.search._adjacency import Adjacency
+from extsearch.search.orders import Order
 from extsearch.store._rows import Rows
 
 _LARGEST_WRITE = 2**24
@@ -21,6 +23,28 @@ class Edges(Protocol):
 
     def room(self) -> int:
         """Bytes free for working on them."""
+
+
+@dataclass
+class Whole:
+    """All of an order's edges."""
+
+    order: Order
+    vertices: int
+    edge_room: int
+    resources: Resources
+    bytes_spilled: int = 0
+    passes: int = 0
+
+    def blocks(self, start: int = 0) -> Iterable[Rows]:
+        self.passes += 1
+        self.resources.progress.stage(f"reading the edges, pass {self.passes}", self.vertices)
+        for rows in self.order.rows(start, self.vertices):
+            self.resources.progress.reach(rows.end)
+            yield rows
+
+    def room(self) -> int:
+        return self.edge_room
 
 
 @contextlib.contextmanager

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import extsearch
-from bench import generate, paper
+from bench import generate, index, paper
 from tests import definition
 from tests.helpers import random_graph
 
@@ -15,6 +15,8 @@ def test_the_papers_algorithms_all_match_the_definition(seed, tmp_path):
     extsearch.convert(edges, tmp_path / "store", weights=weights)
     graph, ids = paper.load(tmp_path / "store"), sorted(weights, key=lambda id: (-weights[id], id))
     runs = [(run, False) for run in paper.ALGORITHMS.values()]
+    indexed = index.IndexAll(tmp_path / "store")
+    runs.append((lambda _, gamma, k: indexed.top(gamma, k), False))
     for gamma, k in ((1, 3), (2, 1), (2, 100), (3, 4), (5, 2)):
         for run, innermost in [*runs, (paper.Graph.forward_non_containment, True)]:
             expected = definition.search(edges, weights, gamma, k, non_containment=innermost)

@@ -6,8 +6,7 @@ later ones are found by a pass over the later rows. That pass meets the next hop
 order, so it stops as soon as the search has enough.
 """
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,11 +15,10 @@ from extsearch.base.allocation import allocate
 from extsearch.base.resources import Resources
 from extsearch.base.threads import interruptibly
 from extsearch.search._adjacency import Adjacency
-from extsearch.search.adjacency import laid_out
+from extsearch.search.adjacency import Whole, laid_out
 from extsearch.search.orders import Order
 from extsearch.search.orders._hops import breadth_first, spread
 from extsearch.search.orders.reordered import Batch, Reordered
-from extsearch.store._rows import Rows
 
 VERTEX_BYTES = 26  # its level, the frontier, and for a long way an adjacency and a queue
 _HOPS_BY_PASSES = 8  # past that, as on a road map, an adjacency is cheaper
@@ -33,7 +31,7 @@ Vertices = NDArray[np.uint32]
 class Closest(Reordered):
     def __init__(self, base: Order, chosen: Vertices, room: int, resources: Resources) -> None:
         """The `chosen` vertices ascend, and take the first positions."""
-        self._whole = _Whole(base, base.most_vertices, room // 2, resources)
+        self._whole = Whole(base, base.most_vertices, room // 2, resources)
         super().__init__(
             base, _by_distance(self._whole, chosen), base.most_vertices, room // 2, resources
         )
@@ -59,24 +57,7 @@ def degree(order: Order, vertex: int) -> int:
     return int(np.count_nonzero(levels)) - 1
 
 
-@dataclass
-class _Whole:
-    """All of an order's edges."""
-
-    order: Order
-    vertices: int
-    edge_room: int
-    resources: Resources
-    bytes_spilled: int = 0
-
-    def blocks(self, start: int = 0) -> Iterable[Rows]:
-        return self.order.rows(start, self.vertices)
-
-    def room(self) -> int:
-        return self.edge_room
-
-
-def _by_distance(whole: _Whole, chosen: Vertices) -> Iterator[Batch]:
+def _by_distance(whole: Whole, chosen: Vertices) -> Iterator[Batch]:
     base, frontier = whole.order, chosen
     levels = allocate(whole.vertices, np.uint8)  # hops plus one
     levels[chosen] = 1
@@ -93,7 +74,7 @@ def _by_distance(whole: _Whole, chosen: Vertices) -> Iterator[Batch]:
 
 
 def _next_hop(
-    whole: _Whole, levels: NDArray[np.uint8], frontier: Vertices, hop: int
+    whole: Whole, levels: NDArray[np.uint8], frontier: Vertices, hop: int
 ) -> Iterator[Vertices]:
     base, progress, last = whole.order, whole.resources.progress, int(frontier[-1])
     for rows in base.rows_of(frontier):
@@ -114,8 +95,7 @@ def _where(levels: NDArray[np.uint8], level: int, start: int) -> Vertices:
     return np.concatenate([part.astype(np.uint32) for part in parts])
 
 
-def _to_the_end(whole: _Whole, levels: NDArray[np.uint8], frontier: Vertices) -> Iterator[Batch]:
-    whole.resources.progress.stage("looking further", None)
+def _to_the_end(whole: Whole, levels: NDArray[np.uint8], frontier: Vertices) -> Iterator[Batch]:
     graph, queue = Adjacency(whole.vertices, 0), allocate(whole.vertices, np.uint64)
     graph.begin(whole.vertices)
     for level in range(1, _HOPS_BY_PASSES + 1):
