@@ -38,7 +38,9 @@ class IndexAll:
             if not len(core):
                 return
             starts = np.cumsum(np.bincount(owners + 1), dtype=np.int32)
-            self._trees.append(Tree(ranks[core[::-1][owners[::-1].argsort(kind="stable")]], starts, parents))
+            self._trees.append(
+                Tree(ranks[core[::-1][owners[::-1].argsort(kind="stable")]], starts, parents)
+            )
             if len(core) < 0.8 * len(ranks):  # the next γ needs only this core
                 core.sort()
                 half, ranks = half[core][:, core], ranks[core]
@@ -54,7 +56,9 @@ class IndexAll:
         (vertices, starts, parents), inside = self._trees[gamma - 1], dict[int, list[Ranks]]()
         found: list[tuple[float, int, Ranks]] = []
         for community in range(len(parents)):
-            members = np.concatenate([vertices[starts[community] : starts[community + 1]], *inside.pop(community, ())])
+            members = np.concatenate(
+                [vertices[starts[community] : starts[community + 1]], *inside.pop(community, ())]
+            )
             members.sort()
             lightest = -self._weights[members[-1]]
             if len(found) >= k and lightest > found[-1][0]:
@@ -72,17 +76,20 @@ def measure(path: Path) -> dict[str, str]:
         if list(map(len, index.top(gamma, k))) != list(map(len, store.search(gamma, k))):
             sys.exit(f"{path}: the index disagrees at γ = {gamma}, k = {k}")
     lookup, warm, cold = (
-        statistics.mean(median_seconds(lambda q=query, a=answer: a(*q), budget=0.03) for query in QUERIES)
+        statistics.mean(
+            median_seconds(lambda q=query, a=answer: a(*q), budget=0.03) for query in QUERIES
+        )
         for answer in (
             index.top,
             lambda *query: [found.members for found in store.search(*query)],
             lambda *query: [found.members for found in extsearch.open(path).search(*query)],
         )
     )
+    times_larger = index.size / store.info()["bytes"]
     repaid = (f"{build / (one - lookup):,.0f}" if one > lookup else "never" for one in (warm, cold))
     return {
         "build time": duration(build),
-        "size, and against the store": f"{format_size(index.size)}, {index.size / store.info()['bytes']:.1f}×",
+        "size, and against the store": f"{format_size(index.size)}, {times_larger:.1f}×",
         "a query of the index": duration(lookup),
         "LocalSearch-SE: open store, and opening it": f"{duration(warm)}, {duration(cold)}",
         "queries to repay the build, against each": "; ".join(repaid),
@@ -94,7 +101,10 @@ def main() -> None:
     parser.add_argument("stores", type=Path, nargs="+")
     given = parser.parse_args()
     columns = {path.name: measure(path) for path in given.stores}
-    rows = [[figure, *(column[figure] for column in columns.values())] for figure in columns[given.stores[0].name]]
+    rows = [
+        [figure, *(column[figure] for column in columns.values())]
+        for figure in columns[given.stores[0].name]
+    ]
     table = harness.table(["IndexAll", *columns], rows)
     harness.publish("evaluation.md", "index", f"{table}\n\n{harness.machine()}", given.write)
 

@@ -8,7 +8,6 @@ from typing import Annotated
 
 from typer import Option
 
-from extsearch.base.budget import MIB
 from extsearch.base.errors import BudgetError, UsageError, require
 from extsearch.cli import options
 from extsearch.cli.flags import Given, takes

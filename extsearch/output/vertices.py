@@ -18,7 +18,11 @@ _ROW_GROUP_BYTES = 2**22
 
 def write_table(table: VertexTable, out: TextIO) -> None:
     width, rows = terminal_width(), [table.columns]
-    formats: dict[str, Callable[[Any], str]] = {"id": visible, "name": lambda name: visible(name or ""), "weight": "{:.6g}".format}
+    formats: dict[str, Callable[[Any], str]] = {
+        "id": visible,
+        "name": lambda name: visible(name or ""),
+        "weight": "{:.6g}".format,
+    }
     for row in itertools.islice(table, _SHOWN):
         rows.append([formats.get(column, "{:,}".format)(value) for column, value in row.items()])
     out.write(columns(rows, width, left=range(1, table.columns.index("weight"))))

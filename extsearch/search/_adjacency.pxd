@@ -23,6 +23,7 @@ cdef class Adjacency:
     cdef int64_t* cached
     cdef int64_t slab_size, slab_first, slab_stop, slab_vertex, slab_vertex_stop, work
     cdef int file
+    cdef Adjacency original  # of a twin
     cdef readonly int64_t vertices, gamma
     cdef const uint32_t* from_file(self, int64_t at, int64_t* count) except NULL nogil
 
@@ -44,3 +45,19 @@ cdef inline void look_ahead(Adjacency graph, uint32_t sooner, uint32_t later) no
     prefetch(graph.start + later)
     if graph.file < 0:
         prefetch(graph.slab + graph.start[sooner])
+
+
+cdef inline const uint32_t* first_from(
+    const uint32_t* at, const uint32_t* end, int64_t vertex
+) noexcept nogil:
+    """Where an ascending list reaches that vertex."""
+    cdef int64_t half, count = end - at
+    if count == 0 or at[0] >= vertex:
+        return at
+    if (end - 1)[0] < vertex:
+        return end
+    while count > 1:
+        half = count >> 1
+        at += half * (at[half] < vertex)
+        count -= half
+    return at + 1

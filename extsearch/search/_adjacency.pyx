@@ -50,25 +50,37 @@ cdef class Adjacency:
             assert vertices[i] < self.vertices
             self.state[vertices[i]] = GONE
 
-    def count_degrees(self, Rows rows):
-        """Among vertices not yet pruned. A settled vertex's count is never used."""
+    def count_degrees(self, Rows rows, int64_t low=0, int64_t high=1LL << 32):
+        """Of the vertices from `low` to `high`, among those not yet pruned. Threads may take ranges
+        that don't overlap. A settled vertex's count is never used."""
         cdef const uint32_t* row = rows.words
         cdef const uint32_t* end = row + rows.size
+        cdef const uint32_t* stop
+        cdef const uint32_t* at
+        cdef const uint32_t* last
         cdef const uint8_t* state = self.state
         cdef uint32_t* degree = self.degree
-        cdef uint32_t i, count, present
+        cdef uint32_t count, present
+        cdef int64_t i, work = 0
         assert rows.end <= self.vertices
         with nogil:
             while row < end:
-                if state[row[0]] > OUT:
-                    count = 0
-                    for i in range(row[1]):
-                        present = state[row[2 + i]] > OUT
-                        degree[row[2 + i]] += present
+                stop = row + 2 + row[1]
+                if state[row[0]] > OUT and low <= row[0]:
+                    at, count = first_from(row + 2, stop, low), 0
+                    if row[0] < high:
+                        for i in range(2, at - row):
+                            count += state[row[i]] > OUT
+                    last = first_from(at, stop, high)
+                    while at < last:
+                        present = state[at[0]] > OUT
+                        degree[at[0]] += present
                         count += present
-                    degree[row[0]] += count
-                breathe(&self.work, 2 + row[1])
-                row += 2 + <int64_t>row[1]
+                        at += 1
+                    if row[0] < high:
+                        degree[row[0]] += count
+                breathe(&work, stop - row)
+                row = stop
 
     def tally(self, int64_t first):
         """The candidates' degrees summed, the same for those that reach γ, and whether any of
@@ -117,42 +129,68 @@ cdef class Adjacency:
         slab = memoryview(self.slab_pages)[: 4 * (self.slab_stop - self.slab_first)]
         return slab, self.slab_vertex
 
-    def fill(self, Rows rows):
-        """The slab's vertices count their degrees up again, as the cursors of their rows."""
+    def fill(self, Rows rows, int64_t low=0, int64_t high=1LL << 32):
+        """The slab's vertices count their degrees up again, as the cursors of their lists. As in
+        `count_degrees`, only those from `low` to `high` take part."""
         cdef const uint32_t* row = rows.words
         cdef const uint32_t* end = row + rows.size
+        cdef const uint32_t* stop
+        cdef const uint32_t* next
+        cdef const uint32_t* last
         cdef const uint8_t* state = self.state
         cdef const int64_t* start = self.start
         cdef uint32_t* degree = self.degree
         cdef uint32_t* slab = self.slab
-        cdef int64_t i, first = self.slab_first
+        cdef int64_t i, work = 0, first = self.slab_first
         cdef size_t at, size = self.slab_stop - first
-        cdef uint32_t u, v, low = self.slab_vertex, width = self.slab_vertex_stop - low
+        cdef uint32_t u, v
+        low, high = max(low, self.slab_vertex), min(high, self.slab_vertex_stop)
         assert rows.end <= self.vertices
         with nogil:
             while row < end:
-                v = row[0]
-                if state[v] > OUT:
-                    for i in range(2, 2 + <int64_t>row[1]):
-                        if row + i + 16 < end and row[i + 16] - low < width:
-                            prefetch(state + row[i + 16])
-                            prefetch(start + row[i + 16])
-                            prefetch(degree + row[i + 16])
-                        u = row[i]
-                        if u - low < width and state[u] == ALIVE:
+                v, stop = row[0], row + 2 + row[1]
+                if state[v] > OUT and low <= v:
+                    next = first_from(row + 2, stop, low)
+                    last = first_from(next, stop, high)
+                    while next < last:
+                        if next + 16 < end and low <= next[16] < high:
+                            prefetch(start + next[16])
+                            prefetch(degree + next[16])
+                        u = next[0]
+                        next += 1
+                        if state[u] == ALIVE:
                             at = start[u] - first + degree[u]
                             degree[u] += 1
                             if at < size:
                                 slab[at] = v
-                if state[v] == ALIVE and v - low < width:
-                    for i in range(2, 2 + <int64_t>row[1]):
+                if state[v] == ALIVE and low <= v < high:
+                    at = start[v] - first + degree[v]
+                    for i in range(2, stop - row):
                         if state[row[i]] > OUT:
-                            at = start[v] - first + degree[v]
-                            degree[v] += 1
                             if at < size:
                                 slab[at] = row[i]
-                breathe(&self.work, 2 + row[1])
-                row += 2 + <int64_t>row[1]
+                            at += 1
+                    degree[v] = at + first - start[v]
+                breathe(&work, stop - row)
+                row = stop
+
+    def cuts(self, Rows rows, int parts):
+        """Bounds of ranges that share the work on these rows about evenly, from a sample."""
+        cdef int64_t i, low = 0, high = self.vertices
+        if self.slab != NULL:
+            low, high = self.slab_vertex, self.slab_vertex_stop
+        sample = [rows.words[i] for i in range(0, rows.size, 1 + rows.size // 256)]
+        sample = sorted([vertex for vertex in sample if low <= vertex < high]) or [low]
+        return [low, *[sample[len(sample) * i // parts] for i in range(1, parts)], high]
+
+    def twin(self):
+        """The same lists for another thread, with a cache of its own, until this one ends."""
+        cdef Adjacency twin = Adjacency(0, self.gamma)
+        twin.original, twin.vertices, twin.slab = self, self.vertices, self.slab
+        twin.state, twin.degree, twin.start = self.state, self.degree, self.start
+        if self.file >= 0:
+            twin.read_from(self.file)
+        return twin
 
     def read_from(self, int file):
         """The slabs have been written to this descriptor, in order."""

@@ -1,7 +1,8 @@
 """Builds the adjacency of the vertices that may be in a core, within any budget."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+import itertools
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -11,6 +12,10 @@ from extsearch.search.orders import Order
 from extsearch.store._rows import Rows
 
 _LARGEST_WRITE = 2**24
+_BATCH_WORDS = 2**18
+_MOST_THREADS = 8  # one thread decodes for them all
+
+Step = Callable[..., None]  # of rows, and perhaps the range of vertices to work for
 
 
 class Edges(Protocol):
@@ -18,8 +23,8 @@ class Edges(Protocol):
     resources: Resources
     bytes_spilled: int
 
-    def blocks(self, start: int = 0) -> Iterable[Rows]:
-        """A pass over the rows of the vertices from `start` on, in order, perhaps among others."""
+    def visit(self, graph: Adjacency, step: Step, start: int = 0) -> None:
+        """Call `step` on the rows of the vertices from `start` on, in order, or on more."""
 
     def room(self) -> int:
         """Bytes free for working on them."""
@@ -27,7 +32,7 @@ class Edges(Protocol):
 
 @dataclass
 class Whole:
-    """All of an order's edges."""
+    """All of an order's edges. Beside `edge_room`, it takes `batch_bytes`."""
 
     order: Order
     vertices: int
@@ -36,7 +41,30 @@ class Whole:
     bytes_spilled: int = 0
     passes: int = 0
 
-    def blocks(self, start: int = 0) -> Iterable[Rows]:
+    def visit(self, graph: Adjacency, step: Step, start: int = 0) -> None:
+        """While this thread decodes, the others share the vertices of the batch before."""
+        threads = min(self.resources.threads, _MOST_THREADS)
+        if threads == 1 or self.order.reader.metadata.edges < 2 * _BATCH_WORDS:
+            for rows in self._blocks(start):
+                step(rows)
+            return
+        from concurrent.futures import ThreadPoolExecutor
+
+        batches = [Rows(_BATCH_WORDS + 3 * self.order.edge_chunk) for _ in range(2)]
+        with ThreadPoolExecutor(threads) as pool:
+            running: Iterable[None] = ()
+            for block in itertools.chain(self._blocks(start), [None]):
+                if block is not None:
+                    batches[0].append(block)
+                if block is None or batches[0].size >= _BATCH_WORDS:
+                    list(running)
+                    cuts = graph.cuts(batches[0], threads)
+                    running = pool.map(step, [batches[0]] * threads, cuts[:-1], cuts[1:])
+                    batches.reverse()
+                    batches[0].clear()
+            list(running)
+
+    def _blocks(self, start: int) -> Iterator[Rows]:
         self.passes += 1
         self.resources.progress.stage(f"reading the edges, pass {self.passes}", self.vertices)
         for rows in self.order.rows(start, self.vertices):
@@ -45,6 +73,10 @@ class Whole:
 
     def room(self) -> int:
         return self.edge_room
+
+
+def batch_bytes(edge_chunk: int) -> int:
+    return 8 * (_BATCH_WORDS + 3 * edge_chunk)
 
 
 @contextlib.contextmanager
@@ -72,8 +104,7 @@ def _prune(graph: Adjacency, edges: Edges, first: int) -> tuple[int | None, int]
     left, and of the one that there was."""
     room, unpruned = edges.room() // 4, 0
     while True:
-        for rows in edges.blocks():
-            graph.count_degrees(rows)
+        edges.visit(graph, graph.count_degrees)
         words, strong, any_new = graph.tally(first)
         unpruned = unpruned or words
         if not any_new:
@@ -87,8 +118,7 @@ def _prune(graph: Adjacency, edges: Edges, first: int) -> tuple[int | None, int]
 
 def _fill_slab(graph: Adjacency, edges: Edges) -> memoryview:
     slab, first = graph.next_slab()
-    for rows in edges.blocks(first):
-        graph.fill(rows)
+    edges.visit(graph, graph.fill, first)
     return slab
 
 

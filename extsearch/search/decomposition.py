@@ -13,14 +13,16 @@ from extsearch.base.allocation import allocate
 from extsearch.base.budget import MIB
 from extsearch.base.resources import Resources
 from extsearch.search._adjacency import Adjacency
-from extsearch.search._layers import levels
-from extsearch.search.adjacency import Whole, laid_out
+from extsearch.search._layers import Layers
+from extsearch.search.adjacency import Whole, batch_bytes, laid_out
 from extsearch.search.orders.stored import Stored
 from extsearch.store.reader import AHEAD, OpenStore, Reader
 
-_VERTEX_BYTES = 21  # the adjacency's 13, and the 8 of `levels`
+_VERTEX_BYTES = 21  # the adjacency's 13, and the 8 of `Layers`
 _LEAST_ROOM_A_VERTEX = 11  # for lists; with less, the passes would be very many
-_BUFFER_BYTES = 20 * MIB  # output batches, and pages that are only partly used
+_MOST_THREADS = 8  # each one goes through the whole queue
+_WORTH_SHARING = 512  # queued vertices
+_BUFFER_BYTES = 20 * MIB  # output batches, the threads' caches, and pages that are only partly used
 
 
 class CoreSize(NamedTuple):
@@ -38,23 +40,35 @@ class Decomposition(NamedTuple):
 
 
 def decompose(store: OpenStore, resources: Resources) -> Decomposition:
-    vertices, edges, progress = store.metadata.vertices, store.metadata.edges, resources.progress
-    held = (
-        _BUFFER_BYTES
-        + (32 + 5 * AHEAD) * store.arrays["neighbors"].chunk
-        + _VERTEX_BYTES * vertices
-    )
+    vertices, edges = store.metadata.vertices, store.metadata.edges
+    chunk = store.arrays["neighbors"].chunk
+    held = _BUFFER_BYTES + (32 + 5 * AHEAD) * chunk + batch_bytes(chunk) + _VERTEX_BYTES * vertices
     least_room = min(2 * MIB + _LEAST_ROOM_A_VERTEX * vertices, 8 * edges)
     resources.budget.require(held + least_room, f"the core numbers of {vertices:,} vertices")
     order = Stored(Reader(store, resources.threads))
-    graph, sizes = Adjacency(vertices, 0), list[CoreSize]()
+    graph = Adjacency(vertices, 0)
     cores, degrees = allocate(vertices, np.uint32), allocate(vertices + 1, np.uint32)
     try:
         with laid_out(graph, Whole(order, vertices, resources.budget.room - held, resources), 0):
-            progress.stage("peeling", edges)
-            for core, *size in levels(graph, cores, degrees):
-                sizes += [CoreSize(gamma, *size) for gamma in range(len(sizes) + 1, core + 1)]
-                progress.reach(edges - sizes[-1].edges)
+            sizes = _peel(graph, Layers(graph, cores, degrees), resources, edges)
     finally:
         order.close()
     return Decomposition(degrees[:vertices], cores, sizes)
+
+
+def _peel(graph: Adjacency, layers: Layers, resources: Resources, edges: int) -> list[CoreSize]:
+    from concurrent.futures import ThreadPoolExecutor
+
+    threads, sizes = min(resources.threads, _MOST_THREADS), list[CoreSize]()
+    bounds, twins = layers.bounds(threads), [graph.twin() for _ in range(threads)]
+    resources.progress.stage("peeling", edges)
+    with ThreadPoolExecutor(threads) as pool:
+        while left := layers.next_level():
+            resources.progress.reach(edges - left)
+            gammas = range(len(sizes) + 1, layers.level + 1)
+            sizes += [CoreSize(gamma, layers.count, left) for gamma in gammas]
+            while run := layers.advance(_WORTH_SHARING):
+                starts, stops = [run.start] * threads, [run.stop] * threads
+                list(pool.map(layers.remove, twins, starts, stops, bounds[:-1], bounds[1:]))
+    layers.finish()
+    return sizes

@@ -11,6 +11,7 @@ from extsearch.base.resources import Resources
 from extsearch.search import disjoint
 from extsearch.search._forest import Forest
 from extsearch.search._giant import Giant
+from extsearch.search.adjacency import batch_bytes
 from extsearch.search.algorithms import Selection, local_search, online_all
 from extsearch.search.cohesion import Cohesion, cohesion_of
 from extsearch.search.found import Found
@@ -88,6 +89,7 @@ def plan_for(
         state += reordered.BASE_VERTEX_BYTES * reader.metadata.vertices
     if query.closest:
         state += (reordered.BASE_VERTEX_BYTES + closest.VERTEX_BYTES) * vertices
+        state += batch_bytes(reader.arrays["neighbors"].chunk)
     state += orders * (reordered.VERTEX_BYTES * vertices + 40 * reader.arrays["neighbors"].chunk)
     settles = cohesion.induced and not query.disjoint
     extra = disjoint.VERTEX_BYTES * query.disjoint

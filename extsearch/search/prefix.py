@@ -9,8 +9,10 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
+from extsearch.search._adjacency import Adjacency
 from extsearch.search._giant import Giant
 from extsearch.search._offsets import vertices_within
+from extsearch.search.adjacency import Step
 from extsearch.search.orders import Order
 from extsearch.search.plan import Plan
 from extsearch.store._rows import Rows
@@ -29,6 +31,10 @@ class Prefix:
     def blocks(self, start: int = 0) -> Iterable[Rows]:
         """Every unsettled edge of the vertices from `start` on, in order, perhaps among others."""
         return [self._held] if self._held else self._stream(start)
+
+    def visit(self, graph: Adjacency, step: Step, start: int = 0) -> None:
+        for rows in self.blocks(start):
+            step(rows)
 
     def thinning(self, vertices: int = 0) -> Giant | None:
         """The giant community, once there is one, ready to thin the rows of that many vertices."""

@@ -64,7 +64,9 @@ def test_a_graph_without_edges(tmp_path):
 
 def test_the_profiles_picture(social, tmp_path):
     run("profile", social, "-o", tmp_path / "cores.svg")
-    assert f"up to γ = {len(extsearch.open(social).profile())}" in (tmp_path / "cores.svg").read_text()
+    assert (
+        f"up to γ = {len(extsearch.open(social).profile())}" in (tmp_path / "cores.svg").read_text()
+    )
     assert ".png, .svg" in run("profile", social, "-o", tmp_path / "p.bmp", status=2).stderr
 
 

@@ -26,6 +26,8 @@ def test_profile_and_vertices_match_the_definition(seed, tmp_path, tiny, monkeyp
     for gamma in range(1, max(cores.values()) + 1):
         around = definition.neighbours(edges, [id for id in cores if cores[id] >= gamma])
         sizes.append((gamma, len(around), sum(map(len, around.values())) // 2))
+    monkeypatch.setattr(decomposition, "_WORTH_SHARING", [1, 3, 512][seed // 3 % 3])
+    monkeypatch.setattr("extsearch.search.adjacency._BATCH_WORDS", 8)
     for room in (10**6, 200):
         monkeypatch.setattr(Whole, "room", lambda _, room=room: room)
         assert list(store.vertex_table(threads=1 + seed % 3)) == rows
@@ -34,7 +36,11 @@ def test_profile_and_vertices_match_the_definition(seed, tmp_path, tiny, monkeyp
 
 @pytest.mark.parametrize(
     "graph",
-    [networkx.path_graph(30_000), networkx.grid_2d_graph(90, 90), networkx.Graph(skewed_edges(90_000, 4000))],
+    [
+        networkx.path_graph(30_000),
+        networkx.grid_2d_graph(90, 90),
+        networkx.Graph(skewed_edges(90_000, 4000)),
+    ],
     ids=["path", "grid", "skewed"],
 )
 def test_passes_depend_on_the_budget_and_not_on_the_layers(graph, tmp_path, monkeypatch):
@@ -52,7 +58,11 @@ def test_the_tables_in_python(tmp_path):
     graph.nodes[3]["name"] = "Hinge"
     store = extsearch.convert(graph, tmp_path / "store", weights="degree")
     profile, table = pickle.loads(pickle.dumps((store.profile(), store.vertex_table())))
-    assert profile.to_pandas().to_dict("list") == {"gamma": [1, 2, 3], "vertices": [6, 4, 4], "edges": [8, 6, 6]}
+    assert profile.to_pandas().to_dict("list") == {
+        "gamma": [1, 2, 3],
+        "vertices": [6, 4, 4],
+        "edges": [8, 6, 6],
+    }
     assert profile[-1].gamma == len(profile) == 3 and "gamma=3" in repr(profile)
     frame = table.to_pandas()
     assert list(frame) == table.columns == ["rank", "id", "name", "weight", "degree", "core"]

@@ -187,7 +187,7 @@ def test_text_ids_are_found_and_ordered_by_bytes(tmp_path, tiny):
         assert as_lines(store.search(1, None, containing=vertex)) == expected
 
 
-@pytest.mark.parametrize("gamma", [5, 12, 20])
+@pytest.mark.parametrize("gamma", [5, 9, 12])
 def test_a_dense_truss_is_the_same_with_and_without_room_for_its_matrix(tmp_path, tiny, gamma):
     store = extsearch.convert(skewed_edges(6000, 200), tmp_path / "store")
     expected = as_lines(store.search(gamma, None, cohesion="truss"))
