@@ -39,6 +39,7 @@ packages: $(VENV)/installed
 
 bench: $(VENV)/installed $(VENV)/with-peers
 	$(BIN)/python -m bench.targets --write
+	$(BIN)/python -m bench.queries --write
 
 $(VENV)/created:
 	$(PYTHON) -m venv $(VENV)

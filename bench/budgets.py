@@ -27,7 +27,7 @@ def attempt(command: tuple[object, ...], memory: str, store: Path | None) -> tup
     with tempfile.TemporaryFile() as output:
         done = run(*EXTSEARCH, *command, "--memory", memory, stdout=output, check=False)
         if "table" in command:  # its closing line holds a time
-            output.seek(max(output.seek(0, os.SEEK_END) - 200, 0))
+            output.seek(max(output.seek(0, os.SEEK_END) - 400, 0))
             start = output.tell()
             output.truncate(start + output.read().rfind(b"Loaded") + 1)
         output.seek(0)
@@ -35,27 +35,25 @@ def attempt(command: tuple[object, ...], memory: str, store: Path | None) -> tup
     return done, (store / "zarr.json").read_bytes() if store and not done.status else digest
 
 
-def squeeze(title: str, *command: object, store: Path | None = None) -> list[str]:
+def squeezed(*command: object, store: Path | None = None) -> tuple[int, Run, Run, str]:
+    """The least budget in MiB, the runs with that and with plenty, and a verdict."""
     ample, expected = attempt(command, "8G", store)
     budget = 1
     while (tried := attempt(command, f"{budget}M", store))[0].status:
         named = re.search(r"use --memory (\d+)M", tried[0].messages)
         if not named or int(named[1]) <= budget:
-            sys.exit(f"{title}: {tried[0].messages}")
+            sys.exit(f"{command}: {tried[0].messages}")
         budget = int(named[1])
     tight, found = tried
     verdict = "**differs**" if found != expected else "**over**" if tight.peak > budget else "holds"
+    return budget, tight, ample, verdict
+
+
+def squeeze(title: str, *command: object, store: Path | None = None) -> list[str]:
+    budget, tight, ample, verdict = squeezed(*command, store=store)
     row = [title, f"{budget}M", str(tight), str(ample), verdict]
     print(*row, sep=" | ", file=sys.stderr, flush=True)
     return row
-
-
-def largest_core(path: Path) -> int:
-    store, low, high = extsearch.open(path), 1, 2**16
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (middle, high) if list(store.search(middle, 1)) else (low, middle)
-    return low
 
 
 def cases(folder: Path, scale: int) -> Iterator[list[str]]:
@@ -66,7 +64,9 @@ def cases(folder: Path, scale: int) -> Iterator[list[str]]:
 
     def query(title: str, gamma: int, *flags: object) -> list[str]:
         command = "query", store, "--format", "jsonl", "--gamma", gamma, *flags
-        return squeeze(f"{title}: γ = {gamma} {' '.join(map(str, flags))}", *command)
+        return squeeze(
+            f"{title}: γ = {gamma} {' '.join(getattr(f, 'name', str(f)) for f in flags)}", *command
+        )
 
     weights, equal = harness.random_weights(folder / "weights.txt", scale), folder / "equal.txt"
     equal.write_text("0 1\n")
@@ -74,15 +74,23 @@ def cases(folder: Path, scale: int) -> Iterator[list[str]]:
 
     harness.graph_file(edges, "rmat", scale)
     yield convert("R-MAT")
+    hub = next(extsearch.open(store).search(20)).keynode
     yield query("R-MAT", 20, "--algorithm", "online-all")
     yield query("R-MAT", 400, "--all")
     yield query("R-MAT", 100, "--all", "--format", "table")
     yield query("R-MAT", 20, "-k", 10**9, "--non-containment")
     yield query("R-MAT", 20, "-k", 1000, "--cohesion", "truss")
     yield query("R-MAT", 20, "-k", 5000, "--format", "graphml")
+    yield query("R-MAT", 20, "--all", "--disjoint")
+    yield query(
+        "R-MAT", 20, "--all", "--closest", f"--containing={hub}", "--members=none", "--disjoint"
+    )
+    yield query("R-MAT", 20, "-k", 10**4, "--weights", weights, "--members=new")
+    yield squeeze("profile R-MAT", "profile", store, "--format=jsonl")
+    yield squeeze("vertices of R-MAT", "vertices", store, "--format=parquet")
     yield squeeze("verify R-MAT", "verify", store)
     yield convert("R-MAT, random weights", "--weights", weights)
-    core = largest_core(store)
+    core = len(extsearch.open(store).profile())
     yield query("largest core", core)
     yield query("above the largest core", core + 1)
     yield convert("R-MAT, equal weights", *all_equal)

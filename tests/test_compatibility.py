@@ -83,11 +83,14 @@ def test_the_library():
     assert public(next(store.search(1))) >= set(attributes.split())
 
 
-SEARCH = "--gamma -k --min-influence --non-containment --cohesion --containing --memory --tmp"
+SEARCH = "--disjoint --closest --weights --weight-column --default-weight --threads "
+SEARCH += "--gamma -k --min-influence --non-containment --cohesion --containing --memory --tmp"
 FLAGS = {
     "convert": "--weights --weight-column --default-weight --names --columns --format --delimiter "
     "--header --no-header --encoding --memory --tmp --threads --force",
-    "query": f"{SEARCH} --all --algorithm --growth --format -o --output --stats",
+    "query": f"{SEARCH} --all --algorithm --growth --format -o --output --stats --members",
+    "profile": "--format -o --output --memory --tmp --threads",
+    "vertices": "--format -o --output --memory --tmp --threads",
     "compare": f"{SEARCH} --all --growth",
     "plot": f"{SEARCH} -o --output",
     "info": "--json",

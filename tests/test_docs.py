@@ -24,8 +24,7 @@ def test_examples(page, social, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     shutil.copy(social.parent / "edges.txt", tmp_path)
-    if page.name != "README.md":  # which is where the others' store comes from
-        shutil.copytree(social, "store")
+    shutil.copytree(social, "store")
     Path("today.txt").write_text("1 5000\n")
     Path("h-index.csv").write_text("id,h\n" + "".join(f"{v},{v % 50}\n" for v in range(3000)))
     names = {}
