@@ -1,6 +1,7 @@
 """A file's bytes, decompressed by what its first bytes say. Damage and truncation are errors."""
 
 import bz2
+import contextlib
 import gzip
 import io
 import lzma
@@ -11,7 +12,7 @@ import tarfile
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import IO, Any, Protocol, cast
 
 from extsearch.base.budget import MIB
@@ -50,6 +51,13 @@ class _Peekable:
         data = self.peek(size)
         self._ahead = self._ahead[size:]
         return data
+
+    def read_into(self, out: memoryview) -> int:
+        if isinstance(self._file, io.BufferedReader) and not self._ahead:
+            return self._file.readinto(out)
+        data = self.read(len(out))
+        out[: len(data)] = data
+        return len(data)
 
 
 class _Frames:
@@ -119,8 +127,13 @@ class Stream:
         return _Frames(self._file, decompressors[codec])
 
     def peek(self, size: int) -> bytes:
-        try:
+        with self._reading_file():
             return self._file.peek(size)
+
+    @contextlib.contextmanager
+    def _reading_file(self) -> Iterator[None]:
+        try:
+            yield
         except EOFError:
             raise InputError(f"{self.name} is truncated; download or copy it again") from None
         except (OSError, *_DAMAGE) as error:
@@ -131,6 +144,13 @@ class Stream:
         data = self._file.read(len(self.peek(size)))
         self._position += len(data)
         return data
+
+    def read_into(self, out: memoryview) -> int:
+        """Short only at the end."""
+        with self._reading_file():
+            size = self._file.read_into(out)
+        self._position += size
+        return size
 
     def seekable(self) -> bool:
         return self._raw.seekable()

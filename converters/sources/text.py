@@ -8,6 +8,8 @@ import codecs
 import re
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 from extsearch.base.budget import MIB
 from extsearch.base.errors import InputError, at_line
 from extsearch_converters.limits import MAX_LINE_BYTES
@@ -152,9 +154,7 @@ class Text:
         A record over the limit is passed on cut short, for the parser to refuse with its line.
         """
         rest = b""
-        while data := self.read(size):
-            block = bytearray(rest)
-            block += data
+        while len(block := self._read_after(rest, size)) > len(rest):
             cut = whole(block)
             if cut == 0 and len(block) > MAX_LINE_BYTES + 1:  # the last byte may be its ending
                 yield block + b"\n"
@@ -165,6 +165,23 @@ class Text:
                 yield block
         if rest:
             yield bytearray(rest if rest.endswith((b"\r", b"\n")) else rest + b"\n")
+
+    def _read_after(self, start: bytes, most: int) -> bytearray:
+        """`start`, and some more. While all is ASCII, that goes from the file straight to it."""
+        if self._at < len(self._buffer) or self._decoder or self._undecoded:
+            block = bytearray(start)
+            block += self.read(most)
+            return block
+        block = bytearray(len(start) + min(most, self._block_bytes))
+        block[: len(start)] = start
+        with memoryview(block)[len(start) :] as more:
+            size = self._stream.read_into(more)
+            plain = np.frombuffer(more, np.uint8).max() < 128  # unlike isascii, without the GIL
+        del block[len(start) + size :]
+        if not plain:
+            decoded = self._decode(bytes(block[len(start) :]), final=False)
+            block[len(start) :] = decoded or self._more()
+        return block
 
     def error(self, complaint: str, line: int | None = None) -> InputError:
         return at_line(self.name, self.line if line is None else line, complaint)

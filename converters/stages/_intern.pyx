@@ -157,6 +157,24 @@ def count_mentions(const uint32_t[::1] numbers, uint32_t[::1] mentions):
             mentions[number] = count + (count != ABSENT)
 
 
+def tally(const uint32_t[::1] numbers, uint8_t[::1] units, uint32_t[::1] totals):
+    """Count in `units`, and carry into `totals`, which stick just short of overflowing."""
+    cdef Py_ssize_t i, total = numbers.shape[0]
+    cdef uint64_t number, size = min(units.shape[0], totals.shape[0])
+    cdef const uint32_t* given = &numbers[0] if total else NULL
+    cdef uint8_t* counts = &units[0] if size else NULL
+    with nogil:
+        for i in range(total):
+            if i + AHEAD < total:
+                prefetch(counts + given[i + AHEAD])
+            number = given[i]
+            if number >= size:
+                raise IndexError("an edge names a vertex that was never declared")
+            counts[number] += 1
+            if counts[number] == 0 and totals[number] < ABSENT - 511:
+                totals[number] += 256
+
+
 def sketch_texts(
     const uint8_t[::1] data, const int64_t[:] starts, const int64_t[:] ends, uint8_t[::1] registers
 ):

@@ -17,3 +17,12 @@ def measure(
 def turn(
     degrees: _Words, residual: _Floats, direction: _Fixed, carry: float, scale: float
 ) -> tuple[float]: ...
+def relax(
+    ends: NDArray[np.uint32],
+    vertices: NDArray[np.uint32],
+    degrees: NDArray[np.uint8],
+    residual: NDArray[np.float64],
+    scale: float,
+    steps: int,
+    work: NDArray[np.int64],
+) -> None: ...

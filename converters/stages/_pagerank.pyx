@@ -6,7 +6,7 @@ vectors can go to any thread. Vertices of degree 0 take no part.
 """
 
 from libc.math cimport INFINITY, fabs
-from libc.stdint cimport int64_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
 
 cdef double DAMPING = 0.85
 
@@ -88,3 +88,45 @@ def turn(
                 largest = max(largest, fabs(entry))
                 direction[v] = <int64_t>(entry * scale)
     return (largest,)
+
+
+def relax(
+    const uint32_t[::1] ends, const uint32_t[::1] vertices, const uint8_t[::1] degrees,
+    const double[::1] residual, double scale, int steps, int64_t[::1] work,
+):
+    """Chebyshev steps on (D - 0.85 S) y = r, where S has the edges in `ends`, which are positions
+    in `vertices`. Leaves (y - r / d) * scale at the start of `work`."""
+    cdef Py_ssize_t i, count = vertices.shape[0]
+    assert degrees.shape[0] == count and work.shape[0] == 4 * count
+    if count == 0:
+        return
+    cdef int64_t* start = &work[count]
+    cdef int64_t* now = &work[2 * count]
+    cdef int64_t* before = &work[3 * count]
+    cdef int64_t* sums = &work[0]
+    cdef double momentum = 2, jacobi
+    cdef double shares[256]
+    cdef uint32_t a, b
+    with nogil:
+        for i in range(1, 256):
+            shares[i] = DAMPING / i
+        for i in range(count):
+            if vertices[i] >= residual.shape[0] or degrees[i] == 0:
+                raise IndexError("the fringe names an unknown vertex")
+            now[i] = start[i] = <int64_t>(residual[vertices[i]] / degrees[i] * scale)
+            before[i] = sums[i] = 0
+        for _ in range(steps):
+            for i in range(ends.shape[0] // 2):
+                a, b = ends[2 * i], ends[2 * i + 1]
+                if max(a, b) >= count:
+                    raise IndexError("the fringe names an unknown vertex")
+                sums[a] += now[b]
+                sums[b] += now[a]
+            momentum = 1 / (1 - DAMPING * DAMPING * momentum / 4)
+            for i in range(count):
+                jacobi = (start[i] - before[i]) + shares[degrees[i]] * sums[i]
+                before[i] += <int64_t>(momentum * jacobi)
+                sums[i] = 0
+            now, before = before, now
+        for i in range(count):
+            sums[i] = now[i] - start[i]

@@ -5,6 +5,7 @@ import numpy as np
 from extsearch_converters.stages.scratch import Scratch, ScratchArray
 
 Words = ScratchArray[np.uint32]
+Bytes = ScratchArray[np.uint8]
 
 
 class Arrays:
@@ -22,10 +23,10 @@ class Arrays:
         self.by_mentions = scratch.array("by-mentions", np.uint32)
         self.by_rank = scratch.array("by-rank", np.uint32)
 
-    def pairs(self, piece: int) -> Words:
+    def pairs(self, piece: int) -> Bytes:
         """Edges as they were read."""
-        return self._scratch.array(f"pairs-{piece}", np.uint32)
+        return self._scratch.array(f"pairs-{piece}", np.uint8)
 
-    def rows(self, partition: int) -> Words:
+    def tiles(self, partition: int) -> Bytes:
         """Distinct edges, between vertices numbered as in `by_mentions`."""
-        return self._scratch.array(f"rows-{partition}", np.uint32)
+        return self._scratch.array(f"tiles-{partition}", np.uint8)

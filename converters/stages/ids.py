@@ -7,7 +7,7 @@ from extsearch.base.allocation import allocate
 from extsearch.base.threads import interruptibly
 from extsearch_converters import _texts
 from extsearch_converters.blocks import Ids, Texts, as_texts, spans
-from extsearch_converters.stages import _intern
+from extsearch_converters.stages import _intern, ranks
 
 ABSENT = 0xFFFFFFFF
 
@@ -99,7 +99,7 @@ class TextTable:
 def in_id_order(ids: Ids) -> NDArray[np.uint32]:
     """Vertex numbers sorted by id: integers by value, text by UTF-8 bytes."""
     if not isinstance(ids, Texts):
-        return interruptibly(lambda: np.argsort(ids).astype(np.uint32))
+        return ranks.by_value(ids)
     order = allocate(len(ids), np.uint32)
     interruptibly(lambda: _texts.argsort(ids.data, ids.starts, ids.ends, order))
     return order

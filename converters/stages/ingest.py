@@ -19,6 +19,8 @@ from extsearch_converters.stages.arrays import Arrays
 from extsearch_converters.stages.attributes import assign_names, assign_weights
 from extsearch_converters.stages.audit import Audit
 from extsearch_converters.stages.ids import DistinctCounter, in_id_order
+from extsearch_converters.stages.pieces import Spool
+from extsearch_converters.stages.tally import Tally
 from extsearch_converters.stages.vertices import Full, VertexSet
 
 _SURVEY_SECONDS = 10
@@ -28,6 +30,7 @@ class Census(TypedDict):
     vertices: int
     lines: int
     pieces: int
+    pair_bytes: int
     text_ids: bool
     merged: bool
     named: bool
@@ -37,36 +40,12 @@ class Census(TypedDict):
     notes: list[tuple[str, bool]]
 
 
-class _Spool:
-    """Numbered edges, in scratch files of one piece each."""
-
-    def __init__(self, arrays: Arrays, piece: int) -> None:
-        self._arrays, self._piece = arrays, piece
-        self.lines = 0
-        self.pieces = 1
-        self._writer = arrays.pairs(0).writer()
-
-    def append(self, ends: NDArray[np.uint32]) -> None:
-        while len(ends):
-            if self.lines == self.pieces * self._piece:
-                self._writer.finish()
-                self._writer = self._arrays.pairs(self.pieces).writer()
-                self.pieces += 1
-            taken = ends[: 2 * (self.pieces * self._piece - self.lines)]
-            self._writer.append(taken)
-            self.lines += len(taken) // 2
-            ends = ends[len(taken) :]
-
-    def finish(self) -> None:
-        self._writer.finish()
-
-
 def ingest(job: Job, reading: Reading, arrays: Arrays, piece: int) -> Census:
     """Saves the pairs, ids, `by_id` and `mentions`, and when they apply, `merged`, the weights and
     the names. All but the pairs go by the final vertex numbers."""
-    spool = _Spool(arrays, piece)
     intake = _Intake(job, reading)
     vertices = intake.vertices
+    spool = Spool(arrays, piece, vertices.capacity)
     try:
         intake.read(spool)
         if not isinstance(job.weights, str):
@@ -94,6 +73,7 @@ def ingest(job: Job, reading: Reading, arrays: Arrays, piece: int) -> Census:
         vertices=count,
         lines=spool.lines,
         pieces=spool.pieces,
+        pair_bytes=spool.width,
         text_ids=isinstance(ids, Texts),
         merged=vertices.merged is not None,
         named=names is not None,
@@ -128,16 +108,18 @@ class _Intake:
         self._latest: list[Block] = []
         self._all_integers = True
 
-    def read(self, spool: _Spool) -> None:
+    def read(self, spool: Spool) -> None:
         def record(numbers: NDArray[np.uint32]) -> None:
-            self.vertices.mention(numbers)
+            mentions.add(numbers)
             audit.see(numbers)
             spool.append(numbers)
 
         reading, audit = self._reading, Audit(self.vertices, self._reading)
+        mentions = Tally(self.vertices.mentions)
         reading.resources.progress.stage("reading edges", self._size)
         with behind(record, reading.resources.threads) as record_edges:
             self._number_blocks(record_edges)
+        mentions.finish(len(self.vertices))
         if not len(self.vertices):
             inputs = ", ".join(source.name for source in self._job.sources[:5])
             raise InputError(f"{inputs}: no edges found; expected two vertex ids on each line")

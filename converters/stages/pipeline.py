@@ -6,53 +6,58 @@ files, where the page cache keeps as many as the machine has room for.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from extsearch.base.budget import MIB, resident
 from extsearch.base.resources import Resources
+from extsearch.base.threads import Crew
 from extsearch_converters import footprint
 from extsearch_converters.job import Job
 from extsearch_converters.reading import Reading
-from extsearch_converters.stages import ranks
-from extsearch_converters.stages.arrays import Arrays, Words
+from extsearch_converters.stages import pagerank, partitions, ranks
+from extsearch_converters.stages.adjacency import Adjacency
+from extsearch_converters.stages.arrays import Arrays, Bytes, Words
 from extsearch_converters.stages.ingest import Census, ingest
-from extsearch_converters.stages.pagerank import Adjacency, pagerank
+from extsearch_converters.stages.partitions import Partition
+from extsearch_converters.stages.pieces import Pairs, Tiles
 from extsearch_converters.stages.ranked import RankedGraph
 from extsearch_converters.stages.scratch import Scratch
-from extsearch_converters.stages.sorting import Sorter, sort_into_rows
+from extsearch_converters.stages.sorting import Sorter, sort_into_tiles
 
-_SCRATCH_LAYOUT = 2  # raise it when a change makes older scratch files unfit to resume from
+_SCRATCH_LAYOUT = 3  # raise it when a change makes older scratch files unfit to resume from
 
 
-def rank_graph(job: Job, resources: Resources, folder: Path) -> RankedGraph:
-    """Resumes from `folder`, if that holds an interrupted run of the same job."""
-    scratch, resident_at_start = Scratch(folder), resident()
-    resources = replace(resources, tmp=str(folder), threads=_start(job, scratch, resources))
+def rank_graph(job: Job, resources: Resources, scratch: Scratch) -> RankedGraph:
+    """Resumes, if `scratch` holds an interrupted run of the same job."""
+    resident_at_start, threads = resident(), _start(job, scratch, resources)
+    resources = replace(resources, tmp=str(scratch.folder), threads=threads)
     arrays, stage, reading = Arrays(scratch), scratch.stage, Reading(job.options, resources)
     census = stage("read", lambda: ingest(job, reading, arrays, scratch.piece))
     resources.budget.require(census["needed"], f"{census['vertices']:,} vertices")
     for text, guess in census["notes"]:
         resources.progress.note(text, guess)
-    pairs = [arrays.pairs(piece) for piece in range(census["pieces"])]
+    pairs = [Pairs(arrays.pairs(piece), census["pair_bytes"]) for piece in range(census["pieces"])]
+
+    def cut(loads: Words, order: Words, by_column: bool = False) -> list[Partition]:
+        return partitions.cut(ranks.gather(loads.load(), order.load()), scratch.piece, by_column)
 
     if not isinstance(job.weights, str):
         # Given weights fix the ranks already, so one sort both orders and drops repeats.
         stage("rank", lambda: _rank(arrays, resources))
-        sorter = Sorter(scratch, "ranked", pairs, arrays.mentions.load()[arrays.by_rank.load()])
+        sorter = Sorter(scratch, "ranked", pairs, cut(arrays.mentions, arrays.by_rank))
         lines = stage("split", lambda: _split(sorter, census, arrays, arrays.by_rank, resources))
         return RankedGraph(census, lines, arrays, sorter, resources)
 
     stage("number", lambda: arrays.by_mentions.save(ranks.by_mentions(arrays.mentions.load())))
-    first = Sorter(scratch, "numbered", pairs, arrays.mentions.load()[arrays.by_mentions.load()])
+    first = Sorter(scratch, "numbered", pairs, cut(arrays.mentions, arrays.by_mentions, True))
     lines = stage("split", lambda: _split(first, census, arrays, arrays.by_mentions, resources))
-    rows = [arrays.rows(partition) for partition in range(first.partitions)]
-    stage("sort", lambda: sort_into_rows(first, rows, resources))
-    stage("weigh", lambda: _weigh(job, rows, arrays, resources, resident() - resident_at_start))
+    tiles = [arrays.tiles(partition) for partition in range(len(first.partitions))]
+    stage("sort", lambda: sort_into_tiles(first, tiles, resources))
+    stage("weigh", lambda: _weigh(job, tiles, arrays, resources, resident() - resident_at_start))
     stage("rank", lambda: _rank(arrays, resources))
-    second = Sorter(scratch, "ranked", rows, arrays.degrees.load()[arrays.by_rank.load()])
-    stage("renumber", lambda: _renumber(second, len(rows), arrays, resources))
+    second = Sorter(scratch, "ranked", [*map(Tiles, tiles)], cut(arrays.degrees, arrays.by_rank))
+    stage("renumber", lambda: _renumber(second, len(tiles), arrays, resources))
     return RankedGraph(census, lines, arrays, second, resources)
 
 
@@ -76,24 +81,28 @@ def _split(
     resources.progress.stage("splitting edges", census["pieces"])
     labels = ranks.positions(order.load())
     if census["merged"]:
-        labels = labels[arrays.merged.load()]
-    return sorter.scatter(labels, False, resources)
+        labels = ranks.gather(labels, arrays.merged.load())
+    return sorter.scatter(labels, resources)
 
 
 def _weigh(
-    job: Job, rows: Sequence[Words], arrays: Arrays, resources: Resources, kept: int
+    job: Job, tiles: Sequence[Bytes], arrays: Arrays, resources: Resources, kept: int
 ) -> None:
     """Imports and the heap have `kept` some of the budget for good."""
     resources.progress.stage("counting degrees", None)
     room = resources.budget.room - max(kept, 0) - 4 * MIB * max(resources.threads, 2)
-    matrix = Adjacency(rows, arrays.mentions.count(), room, resources.threads)
-    degrees = matrix.degrees()
-    by_degree = job.weights == "degree"
-    weights = degrees.astype(np.float64) if by_degree else pagerank(matrix, degrees, resources)
+    vertices = arrays.mentions.count()
+    with Crew(resources.threads) as crew:
+        matrix = Adjacency(tiles, vertices, room - pagerank.VERTEX_BYTES * vertices, crew)
+        degrees = matrix.degrees()
+        if job.weights == "degree":
+            weights = degrees.astype(np.float64)
+        else:
+            weights = pagerank.pagerank(matrix, degrees, crew, resources.progress)
     del matrix
     positions = ranks.positions(arrays.by_mentions.load())
-    arrays.degrees.save(degrees[positions])
-    arrays.weights.save(weights[positions])
+    arrays.degrees.save(ranks.gather(degrees, positions))
+    arrays.weights.save(ranks.gather(weights, positions))
 
 
 def _rank(arrays: Arrays, resources: Resources) -> None:
@@ -103,5 +112,5 @@ def _rank(arrays: Arrays, resources: Resources) -> None:
 
 def _renumber(sorter: Sorter, pieces: int, arrays: Arrays, resources: Resources) -> int:
     resources.progress.stage("renumbering by rank", pieces)
-    labels = ranks.positions(arrays.by_rank.load())[arrays.by_mentions.load()]
-    return sorter.scatter(labels, True, resources)
+    labels = ranks.gather(ranks.positions(arrays.by_rank.load()), arrays.by_mentions.load())
+    return sorter.scatter(labels, resources)

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from extsearch.base.allocation import Scalar, allocate, trim_heap
 from extsearch.base.budget import MIB
 from extsearch_converters.blocks import Texts, spans
+from extsearch_converters.stages.ledger import Ledger
 
 Result = TypeVar("Result")
 
@@ -37,8 +38,8 @@ def _checksum(data: NDArray[np.uint8]) -> int:
 class ArrayWriter:
     """Every array but the last must be a multiple of four bytes long."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, ledger: Ledger) -> None:
+        self._path, self._ledger = path, ledger
         self._file: BinaryIO = path.with_suffix(".partial").open("wb")
         self._checksum = 0
 
@@ -47,10 +48,12 @@ class ArrayWriter:
         for span in spans(len(data), _LARGEST_TRANSFER):
             self._file.write(data[span].data)
             self._checksum += _checksum(data[span])
+        self._ledger.count(written=len(data))
 
     def finish(self) -> None:
         with self._file:
             self._file.write((self._checksum % 2**32).to_bytes(_TRAILER, "little"))
+        self._ledger.count(written=_TRAILER)
         self._path.with_suffix(".partial").replace(self._path)
 
 
@@ -60,9 +63,10 @@ class ScratchArray(Generic[Scalar]):
 
     path: str
     dtype: type[Scalar]
+    ledger: Ledger
 
     def writer(self) -> ArrayWriter:
-        return ArrayWriter(Path(self.path))
+        return ArrayWriter(Path(self.path), self.ledger)
 
     def save(self, *parts: NDArray[Scalar]) -> None:
         writer = self.writer()
@@ -93,6 +97,7 @@ class ScratchArray(Generic[Scalar]):
                 rest, offset = rest[size:], offset + size
         finally:
             os.close(descriptor)
+        self.ledger.count(read=out.nbytes)
         return out
 
 
@@ -111,12 +116,12 @@ class ScratchTexts:
 
 
 class Scratch:
-    def __init__(self, folder: Path) -> None:
-        self._folder, self._journal = folder, dict[str, Any]()
+    def __init__(self, folder: Path, ledger: Ledger) -> None:
+        self.folder, self._ledger, self._journal = folder, ledger, dict[str, Any]()
         self._journal_file = self.array("journal", np.uint8)
 
     def array(self, name: str, dtype: type[Scalar]) -> ScratchArray[Scalar]:
-        return ScratchArray(f"{self._folder}/{name}", dtype)
+        return ScratchArray(f"{self.folder}/{name}", dtype, self._ledger)
 
     def texts(self, name: str) -> ScratchTexts:
         return ScratchTexts(self.array(f"{name}-ends", np.int64), self.array(name, np.uint8))
@@ -134,32 +139,33 @@ class Scratch:
         """Take up an interrupted run of the same job, if its files are intact."""
         try:
             self._journal = json.loads(self._journal_file.load().tobytes())
-            for partial in self._folder.glob("*.partial"):
+            for partial in self.folder.glob("*.partial"):
                 partial.unlink()
             same = self._journal["job"] == json.loads(json.dumps(job))
-            return same and all(map(_intact, self._folder.iterdir()))
+            return same and all(map(self._intact, self.folder.iterdir()))
         except (OSError, ValueError, KeyError, EOFError):
             return False
 
     def begin(self, job: object, piece: int) -> None:
         self._journal_file.remove()
-        for file in self._folder.iterdir():
+        for file in self.folder.iterdir():
             file.unlink()
         self._journal = {"job": job, "piece": piece}
 
     def stage(self, name: str, work: Callable[[], Result]) -> Result:
         """Do `work`, unless an interrupted run finished it. Its result must suit JSON."""
         if name not in self._journal:
-            self._journal[name] = work()
-            self._journal_file.save(np.frombuffer(json.dumps(self._journal).encode(), np.uint8))
-            trim_heap()
+            with self._ledger.stage(name):
+                self._journal[name] = work()
+                self._journal_file.save(np.frombuffer(json.dumps(self._journal).encode(), np.uint8))
+                trim_heap()
         result: Result = self._journal[name]
         return result
 
-
-def _intact(file: Path) -> bool:
-    total, size = 0, file.stat().st_size - _TRAILER
-    with file.open("rb") as stream:
-        for span in spans(size, MIB):
-            total += _checksum(np.frombuffer(stream.read(span.stop - span.start), np.uint8))
-        return size >= 0 and total % 2**32 == int.from_bytes(stream.read(), "little")
+    def _intact(self, file: Path) -> bool:
+        total, size = 0, file.stat().st_size - _TRAILER
+        self._ledger.count(read=size + _TRAILER)
+        with file.open("rb") as stream:
+            for span in spans(size, MIB):
+                total += _checksum(np.frombuffer(stream.read(span.stop - span.start), np.uint8))
+            return size >= 0 and total % 2**32 == int.from_bytes(stream.read(), "little")

@@ -1,142 +1,144 @@
-"""The external sort: scatter each piece of the edge list by vertex range, then sort each range.
+"""The external sort: scatter each piece of the edge list into partitions, then sort those."""
 
-Ranges are cut from an upper bound on each vertex's edges, so one always fits a worker, however
-skewed the graph. The exception is a single vertex over the bound, which needs no sort: a flag for
-each possible neighbour orders them and drops repeats.
-"""
-
+import threading
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.base.allocation import Buffer, allocate
 from extsearch.base.resources import Resources
-from extsearch.base.threads import ordered_map
+from extsearch.base.threads import each
 from extsearch_converters.blocks import spans
-from extsearch_converters.stages import _edges
-from extsearch_converters.stages.arrays import Words
-from extsearch_converters.stages.scratch import Scratch, ScratchArray
-
-Keys = NDArray[np.uint64]
+from extsearch_converters.stages import _buckets, _scatter, _tiles
+from extsearch_converters.stages._buckets import Buckets
+from extsearch_converters.stages.arrays import Bytes
+from extsearch_converters.stages.partitions import Partition
+from extsearch_converters.stages.pieces import SLACK, Piece
+from extsearch_converters.stages.scratch import Scratch
 
 _BANDS = 4  # files a scattered piece is split into, so that disk is freed as the sort proceeds
+_INDEX_ENTRIES = 2**16  # the most that a thread keeps
+
+
+class _Workspace(threading.local):
+    def __init__(self) -> None:
+        self.keys, self.lows = Buffer(np.uint8), Buffer(np.uint32)
+        self.indexed, self.index = range(0), np.zeros((0, 0), np.int64)
 
 
 class Sorter:
-    """Sorts the edges in `pieces`; loads[v] bounds those that end up at v."""
-
     def __init__(
-        self, scratch: Scratch, name: str, pieces: Sequence[Words], loads: NDArray[np.uint32]
+        self, scratch: Scratch, name: str, pieces: Sequence[Piece], partitions: list[Partition]
     ) -> None:
         self._scratch, self._name, self._pieces = scratch, name, pieces
-        self._bounds = np.array(_edges.cut_partitions(loads, scratch.piece), np.uint32)
-        self._oversized = loads[self._bounds[:-1]] > scratch.piece
-        self.partitions = len(self._bounds) - 1
-        self._band_size = -(-self.partitions // _BANDS)
-        self.bands = list(spans(self.partitions, self._band_size))
+        self.partitions, self.capacity, self._workspace = partitions, scratch.piece, _Workspace()
+        self._band_size = -(-len(partitions) // _BANDS)
+        self._bands = list(spans(len(partitions), self._band_size))
 
-    def scatter(self, labels: NDArray[np.uint32], as_rows: bool, resources: Resources) -> int:
-        """Renumber the pieces, which hold pairs or rows, consuming them. Returns the edge count."""
-        vertices, pairs, spare = int(self._bounds[-1]), Buffer(np.uint64), Buffer(np.uint64)
-        shift = max(vertices.bit_length() - 16, 0)
-        firsts = np.arange(0, vertices, 1 << shift)
-        guesses = (np.searchsorted(self._bounds, firsts, side="right") - 1).astype(np.uint32)
+    def scatter(self, labels: NDArray[np.uint32], resources: Resources) -> int:
+        """Renumber the pieces, consuming them. Returns how many edges were not self-loops."""
+        content, pool, local = Buffer(np.uint8), Buffer(np.uint8), threading.local()
+        widths = np.array([partition.width for partition in self.partitions])
 
-        def scatter_piece(piece: int) -> None:
-            if not self._pieces[piece].exists():
-                return
-            edges = _read_pairs(self._pieces[piece], as_rows, pairs, spare)
-            keys = edges[: _edges.pairs_to_keys(edges, labels)]
-            out = spare.get(len(keys))
-            starts = np.zeros(self.partitions + 2, np.int64)
-            _edges.scatter(keys, self._bounds, guesses, shift, starts, out)
-            for band in self.bands:
+        def scatter_piece(number: int) -> None:
+            if not hasattr(local, "dealer"):
+                local.dealer = _scatter.Dealer(self.partitions, labels)
+            piece = self._pieces[number]
+            piece.hand_to(local.dealer, content, pool)
+            keys, starts = local.dealer.hand_over(content.get)
+            for band in self._bands:
                 index = starts[band.start : band.stop + 1]
-                positions = (index - index[0] + len(index)).view(np.uint64)
-                self._file(piece, band).save(positions, out[index[0] : index[-1]])
-            self._pieces[piece].remove()
+                positions = (index - index[0] + index.nbytes).view(np.uint8)
+                self._file(number, band).save(positions, keys[index[0] : index[-1]])
+            piece.file.remove()
 
-        scattered = ordered_map(scatter_piece, range(len(self._pieces)), resources.threads)
-        for done, _ in enumerate(scattered, 1):
+        def count_piece(number: int) -> int:
+            if self._pieces[number].file.exists():
+                scatter_piece(number)
+            sizes = [np.diff(self._starts(number, band, band)) for band in self._bands]
+            return int((np.concatenate(sizes) // widths).sum())
+
+        total = 0
+        for done, count in enumerate(each(count_piece, len(self._pieces), resources.threads), 1):
             resources.progress.reach(done)
-        return sum(
-            self._file(piece, band).count() - (band.stop - band.start + 1)
-            for piece in range(len(self._pieces))
-            for band in self.bands
-        )
+            total += count
+        return total
 
-    def sorted(self, partition: int, buffer: Buffer[np.uint64] | None = None) -> Iterator[Keys]:
-        """A partition's distinct keys in order. The sort is done by the time this returns."""
-        if self._oversized[partition]:
-            return self._one_vertex(partition)
-        places = list(self._places(partition))
-        keys = (buffer or Buffer(np.uint64)).get(sum(count for _, _, count in places))
-        filled = 0
-        for file, start, count in places:
-            file.read_into(keys[filled : filled + count], start)
-            filled += count
-        # Positive floats order as their bits do, and AVX2 sorts them a quarter faster. The bias
-        # keeps keys clear of the subnormals, which some libraries make the processor treat as 0.
-        bias = 1 << 61 if self._bounds[-1] <= 2**29 else 0
-        keys |= bias
-        keys.view(np.float64 if bias else np.uint64).sort()
-        return iter([keys[: _edges.drop_repeats(keys, bias)]])
+    def sorted(self, number: int) -> Iterator[Buckets]:
+        """A partition's keys, in one part unless it is oversized. Each part is overwritten by the
+        next one that its thread makes."""
+        partition, places = self.partitions[number], self._places(number)
+        if partition.oversized:
+            yield from self._one_vertex(partition, places)
+            return
+        keys, filled = self._workspace.keys.get(sum(size for *_, size in places) + SLACK), 0
+        for file, start, size in places:
+            file.read_into(keys[filled : filled + size], start)
+            filled += size
+        yield self._sort(partition, keys)
 
-    def discard(self, band: slice) -> None:
-        for piece in range(len(self._pieces)):
-            self._file(piece, band).remove()
+    def release(self, number: int) -> None:
+        """The partitions up to this one are no longer needed."""
+        band = self._bands[number // self._band_size]
+        if number == band.stop - 1:
+            for piece in range(len(self._pieces)):
+                self._file(piece, band).remove()
 
-    def _one_vertex(self, partition: int) -> Iterator[Keys]:
-        vertex = int(self._bounds[partition])
-        present = allocate(vertex, np.bool_)
-        for file, start, count in self._places(partition):
-            keys = file.read_into(allocate(count, np.uint64), start)
-            present[keys.view(np.uint32)[::2]] = True
-        for span in spans(vertex, self._scratch.piece):
-            yield np.flatnonzero(present[span]).view(np.uint64) + (vertex << 32 | span.start)
+    def _sort(self, partition: Partition, keys: NDArray[np.uint8]) -> Buckets:
+        lows = self._workspace.lows.get(_buckets.room_for(len(keys) // partition.width))
+        return Buckets(keys, partition.width, partition.row_bits + partition.column_bits, lows)
 
-    def _places(self, partition: int) -> Iterator[tuple[ScratchArray[np.uint64], int, int]]:
-        band = self.bands[partition // self._band_size]
-        limits = np.zeros(2, np.uint64)
-        for piece in range(len(self._pieces)):
-            file = self._file(piece, band)
-            start, stop = file.read_into(limits, partition - band.start).tolist()
-            if stop > start:
-                yield file, start, stop - start
+    def _one_vertex(
+        self, partition: Partition, places: list[tuple[Bytes, int, int]]
+    ) -> Iterator[Buckets]:
+        """A flag for each possible neighbour drops the repeats, and cuts the rest into parts."""
+        present = allocate(partition.first, np.bool_)
+        for file, start, size in places:
+            present[file.read_into(allocate(size, np.uint8), start).view(np.uint32)] = True
+        for span in spans(partition.first, self.capacity):
+            found = np.flatnonzero(present[span])
+            keys = allocate(4 * len(found) + SLACK, np.uint8)
+            keys.view(np.uint32)[: len(found)] = found + span.start
+            yield self._sort(partition, keys)
 
-    def _file(self, piece: int, band: slice) -> ScratchArray[np.uint64]:
+    def _places(self, number: int) -> list[tuple[Bytes, int, int]]:
+        """The file, start and size of each run of a partition's keys."""
+        band, own, pieces = self._bands[number // self._band_size], self._workspace, self._pieces
+        if number not in own.indexed:
+            wanted = slice(number, min(number + 1 + _INDEX_ENTRIES // len(pieces), band.stop))
+            own.index = np.array([self._starts(at, band, wanted) for at in range(len(pieces))])
+            own.indexed = range(wanted.start, wanted.stop)
+        limits = own.index[:, number - own.indexed.start :][:, :2].tolist()
+        return [
+            (self._file(piece, band), start, stop - start)
+            for piece, (start, stop) in enumerate(limits)
+            if stop > start
+        ]
+
+    def _starts(self, piece: int, band: slice, wanted: slice) -> NDArray[np.int64]:
+        starts = np.empty(wanted.stop - wanted.start + 1, np.int64)
+        self._file(piece, band).read_into(starts.view(np.uint8), 8 * (wanted.start - band.start))
+        return starts
+
+    def _file(self, piece: int, band: slice) -> Bytes:
         """Where each of the band's partitions starts in this file, and then their keys."""
-        return self._scratch.array(f"{self._name}-{piece}-{band.start}", np.uint64)
+        return self._scratch.array(f"{self._name}-{piece}-{band.start}", np.uint8)
 
 
-def sort_into_rows(sorter: Sorter, files: Sequence[Words], resources: Resources) -> None:
-    """Write each partition's distinct edges as a file of rows, consuming the sorter's files."""
-    key_buffer, row_buffer = Buffer(np.uint64), Buffer(np.uint32)
+def sort_into_tiles(sorter: Sorter, files: Sequence[Bytes], resources: Resources) -> None:
+    """Write each partition's distinct edges as a file of tiles, consuming the sorter's files."""
+    buffer = Buffer(np.uint8)
 
-    def write_rows(partition: int) -> int:
-        if not files[partition].exists():
-            writer = files[partition].writer()
-            for keys in sorter.sorted(partition, key_buffer):
-                rows = row_buffer.get(3 * len(keys))
-                writer.append(rows[: _edges.keys_to_rows(keys, rows)])
+    def write_tiles(number: int) -> None:
+        if not files[number].exists():
+            partition, writer = sorter.partitions[number], files[number].writer()
+            for buckets in sorter.sorted(number):
+                out = buffer.get(_tiles.most_bytes(buckets.count))
+                writer.append(out[: _tiles.pack(buckets, partition.first, partition.row_bits, out)])
             writer.finish()
-        return partition
 
-    resources.progress.stage("sorting edges", sorter.partitions)
-    in_parallel = partial(ordered_map, write_rows, threads=resources.threads)
-    for band in sorter.bands:
-        for partition in in_parallel(range(band.start, band.stop)):
-            resources.progress.reach(partition + 1)
-        sorter.discard(band)
-
-
-def _read_pairs(
-    piece: Words, as_rows: bool, pairs: Buffer[np.uint64], spare: Buffer[np.uint64]
-) -> Keys:
-    count = piece.count()
-    if not as_rows:
-        return piece.read_into(pairs.get(count // 2).view(np.uint32)).view(np.uint64)
-    rows, edges = piece.read_into(spare.get(count).view(np.uint32)[:count]), pairs.get(count)
-    return edges[: _edges.rows_to_pairs(rows, edges)]
+    resources.progress.stage("sorting edges", len(files))
+    for number, _ in enumerate(each(write_tiles, len(files), resources.threads)):
+        sorter.release(number)
+        resources.progress.reach(number + 1)

@@ -12,11 +12,19 @@ from extsearch.base.kernel cimport trailing_zeros
 include "dialect.pxi"
 
 
+cdef extern from "_pairs.h" nogil:
+    enum: PAIRS_LOOK_BACK
+    bint pairs_have_vectors()
+    Cursor pairs_read(Cursor at, Cursor end, uint8_t delimiter, int64_t* ends, ptrdiff_t* rows)
+
+
 cdef class IntegerSplitter:
     cdef Rules rules
+    cdef readonly bint vectors
 
-    def __init__(self, layout):
-        self.rules = rules_of(layout)
+    def __init__(self, layout, bint vectors=True):
+        """Uses vector instructions if it may, and the processor has them."""
+        self.rules, self.vectors = rules_of(layout), vectors and pairs_have_vectors()
 
     def split(self, const uint8_t[::1] block, int64_t[::1] ends):
         """Returns (rows, lines, comment lines), or None to decline."""
@@ -28,19 +36,25 @@ cdef class IntegerSplitter:
         if self.rules.columns[0] != 0 or self.rules.columns[1] != 1:
             return None
         with nogil:
-            accepted = scan_integers(&self.rules, at, at + block.shape[0], &ends[0], counts)
+            accepted = scan_integers(
+                &self.rules, self.vectors, at, at + block.shape[0], &ends[0], counts
+            )
         return (counts[0], counts[1], counts[2]) if accepted else None
 
 
 cdef bint scan_integers(
-    const Rules* rules, Cursor at, Cursor end, int64_t* ends, Py_ssize_t* counts
+    const Rules* rules, bint vectors, Cursor at, Cursor end, int64_t* ends, Py_ssize_t* counts
 ) noexcept nogil:
-    cdef Py_ssize_t rows = 0, lines = 0, comments = 0, fields, bare = 1
-    cdef Cursor start, gap
+    cdef Py_ssize_t rows = 0, lines = 0, comments = 0, fields
+    cdef ptrdiff_t bare = 1
+    cdef Cursor start, gap, block = at
     cdef uint8_t delimiter = rules.delimiter
     while at < end:
-        if bare:
-            at = read_bare_pairs(at, end, delimiter, ends + 2 * rows, &bare)
+        if bare and at - block >= PAIRS_LOOK_BACK:
+            if vectors:
+                at = pairs_read(at, end, delimiter, ends + 2 * rows, &bare)
+            else:
+                at = read_bare_pairs(at, end, delimiter, ends + 2 * rows, &bare)
             rows += bare
             lines += bare
             if at == end:
@@ -104,7 +118,7 @@ cdef inline Cursor read_integer(Cursor at, Cursor end, int64_t* value) noexcept 
 
 
 cdef inline Cursor read_bare_pairs(
-    Cursor at, Cursor end, uint8_t delimiter, int64_t* ends, Py_ssize_t* rows
+    Cursor at, Cursor end, uint8_t delimiter, int64_t* ends, ptrdiff_t* rows
 ) noexcept nogil:
     """The commonest rows of all, until another kind: two short integers and a line feed."""
     cdef uint64_t source, target

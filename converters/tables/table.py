@@ -48,13 +48,13 @@ class Table:
         resources, text = self._reading.resources, self._text
         # Blocks in flight for two threads are in every budget; more need room to spare.
         threads = min(resources.threads, 4 if resources.budget.room > 1024 * MIB else 2)
-        blocks = self._blocks()
+        blocks = text.records(self._splitter.whole_lines)
         wrapped = comments = 0
         for rows in ordered_map(self._fields if as_text else self._ids, blocks, threads):
             rows.first_line = text.line
             text.line += rows.lines
             self._check_lengths(rows)
-            if b"#" in rows.block:
+            if isinstance(rows.values, Texts) and b"#" in rows.block:
                 self._check_formulas(rows)
             if rows.fault:
                 raise text.error(explain(rows.fault, rows.block, rows.fault_at, self._layout))
@@ -76,24 +76,21 @@ class Table:
         assert line_of is not None
         return rows.first_line + int(line_of[row])
 
-    def _blocks(self) -> Iterator[bytearray]:
-        """In quotes, a spreadsheet's error at the start of a row is not taken for a comment."""
-        for block in self._text.records(self._splitter.whole_lines):
-            if b"#" in block and b"#" in self._layout.comments and FORMULA_ERROR.search(block):
-                block = bytearray(_LEADING_ERROR.sub(rb'"\g<0>"', block))
-            yield block
-
     def _ids(self, block: bytearray) -> Rows:
         ends = np.empty(len(block) // 2 + 2, np.int64)
         if len(self._layout.delimiter) == 1 and (counts := self._integers.split(block, ends)):
             rows, lines, comments = counts
-            return Rows(ends[: 2 * rows], block, lines, comments)
+            if not (comments and FORMULA_ERROR.search(block)):
+                return Rows(ends[: 2 * rows], block, lines, comments)
         parsed = self._fields(block)
         assert isinstance(parsed.values, Texts)
         parsed.values = simplest(parsed.values)
         return parsed
 
     def _fields(self, block: bytearray) -> Rows:
+        if b"#" in block and b"#" in self._layout.comments and FORMULA_ERROR.search(block):
+            # In quotes, a spreadsheet's error at the start of a row is not taken for a comment.
+            block = bytearray(_LEADING_ERROR.sub(rb'"\g<0>"', block))
         data = np.frombuffer(block, np.uint8)
         most = np.count_nonzero(data <= ord("\r"))
         starts, ends = np.empty(2 * most, np.int64), np.empty(2 * most, np.int64)

@@ -3,7 +3,7 @@
 import contextlib
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
@@ -12,9 +12,9 @@ Result = TypeVar("Result")
 
 
 def ordered_map(
-    function: Callable[[Item], Result], items: Iterable[Item], threads: int
+    function: Callable[[Item], Result], items: Iterable[Item], threads: int, waiting: int = 1
 ) -> Iterator[Result]:
-    """Like `map`, on threads, with at most `threads` + 1 items started and not yet taken."""
+    """Like `map`, on threads, with at most `threads` + `waiting` items started and not taken."""
     if threads <= 1:
         yield from map(function, items)
         return
@@ -23,12 +23,51 @@ def ordered_map(
     try:
         for item in items:
             started.append(pool.submit(function, item))
-            if len(started) > threads:
+            if len(started) >= threads + waiting:
                 yield started.popleft().result()
         while started:
             yield started.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def each(function: Callable[[int], Result], count: int, threads: int) -> Iterator[Result]:
+    """Maps over range(count), for results so small that no thread need wait for a slower one."""
+    return ordered_map(function, range(count), threads, waiting=8 * threads)
+
+
+class Crew:
+    """Threads for many short rounds of work. The caller is one of them, so that a round wakes each
+    of the others only once."""
+
+    def __init__(self, threads: int) -> None:
+        self.threads, self._pool = threads, ThreadPoolExecutor(threads)
+
+    def __enter__(self) -> "Crew":
+        return self
+
+    def __exit__(self, *_exception: object) -> None:
+        self._pool.shutdown()
+
+    def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        waiting, results = deque(enumerate(items)), dict[int, Result]()
+
+        def work() -> None:
+            try:
+                while True:
+                    try:
+                        number, item = waiting.popleft()
+                    except IndexError:
+                        return
+                    results[number] = function(item)
+            finally:
+                waiting.clear()  # a failure stops the others too
+
+        helpers = [self._pool.submit(work) for _ in range(min(self.threads, len(items)) - 1)]
+        work()
+        for helper in helpers:
+            helper.result()
+        return [results[number] for number in range(len(items))]
 
 
 def ahead(items: Iterator[Item], threads: int) -> Iterator[Item]:

@@ -12,12 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.store import format
-from extsearch.store._gaps import take_gaps
 from extsearch.store.format import DTYPES, LONGEST_CHUNK, ROOT, Array, Metadata
 from extsearch.store.publish import sync
 
 _LOOKAHEAD = 2**20  # edges seen before their chunk length is chosen
 _STEP = 2**18
+_WORTH_WRITING_EARLY = 2**16
+
+# A first vertex, the lengths of the rows from it on, and their entries. The row of a lone vertex
+# may go on in the next block.
+Rows = tuple[int, NDArray[np.uint32], NDArray[np.uint32]]
 
 
 class Texts(Protocol):
@@ -34,10 +38,11 @@ class Graph(Protocol):
     has_names: bool
     self_loops: int
     edges_with_repeats: int
+    max_degree: int  # known once the rows have been read
     threads: int
 
-    def edges(self) -> Iterable[NDArray[np.uint64]]:
-        """Each edge once, as (lower-ranked end << 32 | higher-ranked end), ascending."""
+    def rows(self) -> Iterable[Rows]:
+        """Each vertex's higher-ranked neighbours, ascending. A block may overwrite earlier ones."""
 
     def weights(self) -> Iterable[NDArray[np.float64]]: ...
 
@@ -64,17 +69,15 @@ def _power_of_two(target: int, least: int, most: int) -> int:
 
 def write_store(folder: Path, graph: Graph, weights: str) -> None:
     vertices, length = graph.vertices, vertex_chunk(graph.vertices)
-    higher, degrees = np.zeros(vertices, np.uint32), np.zeros(vertices, np.uint32)
+    higher = np.zeros(vertices, np.uint32)
     with _Writer(folder, graph.threads) as writer:
-        gaps = _gaps(graph.edges(), higher, degrees)
+        gaps = _gaps(graph.rows(), higher)
         head, seen = deque[NDArray[np.uint32]](), 0
         while seen < _LOOKAHEAD and (block := next(gaps, None)) is not None:
             head.append(block)
             seen += len(block)
         blocks = itertools.chain((head.popleft() for _ in range(len(head))), gaps)
         edges = writer.write("neighbors", edge_chunk(vertices, seen), blocks)
-        degrees += higher
-        max_degree, max_higher_degree = int(degrees.max()), int(higher.max())
         counts = (higher[start : start + _STEP] for start in range(0, vertices, _STEP))
         writer.write("offsets", length, _offsets(counts))
         writer.write("weights", length, graph.weights())
@@ -88,8 +91,8 @@ def write_store(folder: Path, graph: Graph, weights: str) -> None:
     metadata = Metadata(
         vertices=vertices,
         edges=edges,
-        max_degree=max_degree,
-        max_higher_degree=max_higher_degree,
+        max_degree=graph.max_degree,
+        max_higher_degree=int(higher.max()),
         weights=weights,
         self_loops=graph.self_loops,
         repeats=graph.edges_with_repeats - edges,
@@ -110,16 +113,20 @@ def _sync_tree(folder: Path) -> None:
                 list(pool.map(sync, paths[start : start + 256]))
 
 
-def _gaps(
-    edges: Iterable[NDArray[np.uint64]], higher: NDArray[np.uint32], lower: NDArray[np.uint32]
-) -> Iterator[NDArray[np.uint32]]:
-    previous = 0
-    for block in edges:
-        for start in range(0, len(block), _STEP):
-            keys = block[start : start + _STEP]
-            gaps = np.empty(len(keys), np.uint32)
-            take_gaps(keys, previous, gaps, higher, lower)
-            previous = int(keys[-1])
+def _gaps(blocks: Iterable[Rows], higher: NDArray[np.uint32]) -> Iterator[NDArray[np.uint32]]:
+    """Also adds each row's length to `higher`."""
+    last = np.zeros(1, np.uint32)
+    for first, lengths, neighbours in blocks:
+        heads = (np.cumsum(lengths, dtype=np.int64) - lengths)[lengths > 0]
+        heads = heads[int(higher[first] > 0) :]  # a row that goes on has no head here
+        higher[first : first + len(lengths)] += lengths
+        for start in range(0, len(neighbours), _STEP):
+            ranks = neighbours[start : start + _STEP]
+            gaps = np.empty_like(ranks)
+            np.subtract(ranks[:1], last, out=gaps[:1])
+            np.subtract(ranks[1:], ranks[:-1], out=gaps[1:])
+            within = heads[slice(*heads.searchsorted([start, start + _STEP]))] - start
+            gaps[within], last = ranks[within], ranks[-1:].copy()
             yield gaps
 
 
@@ -182,6 +189,9 @@ class _Writer:
     def _write_file(self, key: str, content: bytes) -> None:
         with open(f"{self._folder}/{key}", "wb") as file:
             self.sizes.append(file.write(content))
+            if len(content) >= _WORTH_WRITING_EARLY and hasattr(os, "posix_fadvise"):
+                file.flush()  # the advice starts the disk on it, so the final sync has little to do
+                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def _rechunk(

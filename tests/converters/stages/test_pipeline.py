@@ -1,6 +1,7 @@
 """The store is the graph, whatever the line order, threads and budget."""
 
 import itertools
+import json
 import random
 import re
 
@@ -9,8 +10,17 @@ import pytest
 import zarr
 
 import extsearch
+from extsearch_converters.stages import adjacency, fringe
 from tests import definition
-from tests.helpers import CLIQUE, convert_bytes, files_in, random_graph, skewed_edges, write_edges
+from tests.helpers import (
+    CLIQUE,
+    cli,
+    convert_bytes,
+    files_in,
+    random_graph,
+    skewed_edges,
+    write_edges,
+)
 
 
 def arrays(path):
@@ -88,6 +98,67 @@ def test_the_store_does_not_depend_on_order_threads_or_pieces(tmp_path, tiny):
         extsearch.convert(edges, tmp_path / str(threads), threads=threads)
         stores.append(files_in(tmp_path / str(threads)))
     assert stores[0] == stores[1] == stores[2]
+
+
+def fringed(seed):
+    """A dense core, twice over, with trees that hang from it and scraps that don't."""
+    chance = random.Random(seed)
+    edges = [(u, v) for u in range(150) for v in range(u) if chance.random() < 0.6]
+    edges += [(v, chance.randrange(150)) for v in range(150, 700)]
+    edges += [(v, chance.randrange(690, v)) for v in range(700, 730)]
+    edges += [(v, v + 1) for v in range(730, 750) if chance.random() < 0.7]
+    return edges + [(2000 - u, 2000 - v) for u, v in edges]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_solving_the_fringe_saves_passes_and_keeps_every_promise(seed, tmp_path, tiny, monkeypatch):
+    edges, passes, times = fringed(seed), [], adjacency.Adjacency.times
+    monkeypatch.setattr(adjacency.Adjacency, "times", lambda *a: passes.append(1) or times(*a))
+    extsearch.convert(edges, tmp_path / "plain")
+    plain = len(passes)
+    monkeypatch.setattr(fringe, "FEWEST_EDGES", 0)
+    extsearch.convert(edges, tmp_path / "store", threads=1)
+    assert len(passes) - plain < 0.7 * plain
+    weights, _ = arrays(tmp_path / "store")
+    assert weights == pytest.approx(definition.pagerank(edges, list(weights)), rel=1e-6, abs=0)
+    assert all(weight == weights[2000 - vertex] for vertex, weight in weights.items())
+    tiny(piece=300)
+    random.Random(seed).shuffle(edges)
+    extsearch.convert(edges + edges[:2000], tmp_path / "again", threads=3)
+    assert arrays(tmp_path / "again")[0] == weights
+
+
+def test_tiles_that_do_not_fit_are_read_on_every_pass(tmp_path, tiny, monkeypatch):
+    tiny(piece=2000)
+    monkeypatch.setattr(fringe, "FEWEST_EDGES", 0)
+    start, read = adjacency.Adjacency.__init__, []
+    for room in (10**8, 40_000, 0):
+        monkeypatch.setattr(
+            adjacency.Adjacency, "__init__", lambda *a, room=room: start(*a[:3], room, a[4])
+        )
+        extsearch.convert(fringed(0), tmp_path / str(room), threads=2, stats=tmp_path / "stats")
+        read.append(json.loads((tmp_path / "stats").read_text())["scratch_bytes_read"])
+        assert files_in(tmp_path / str(room)) == files_in(tmp_path / str(10**8))
+    assert read[0] < read[1] <= read[2]
+
+
+def test_stats_give_each_stages_cost(tmp_path):
+    edges, file = write_edges(tmp_path / "edges", skewed_edges(9000, 800)), tmp_path / "stats"
+    cli("convert", edges, tmp_path / "store", "--stats", file)
+    total = json.loads(file.read_text())
+    stages = {stage["stage"]: stage for stage in total["stages"]}
+    assert " ".join(stages) == "read number split sort weigh rank renumber write"
+    for field in ("seconds", "cpu_seconds", "scratch_bytes_read", "scratch_bytes_written"):
+        assert 0 < sum(stage[field] for stage in stages.values()) <= total[field] + 0.001
+    assert stages["read"]["scratch_bytes_read"] == stages["write"]["scratch_bytes_written"] == 0
+    assert stages["split"]["scratch_bytes_read"] >= 9000 * 4 and total["peak_rss"] > 2**20
+
+
+@pytest.mark.parametrize("name", ["store/stats", "absent/stats", "."])
+def test_stats_that_cannot_be_written_are_refused_at_once(tmp_path, name):
+    with pytest.raises(extsearch.UsageError) as refusal:
+        extsearch.convert(CLIQUE, tmp_path / "store", stats=tmp_path / name)
+    assert "--stats" in refusal.value.args[0] and not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("spell", [int, "v{}".format])

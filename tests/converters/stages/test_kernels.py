@@ -1,0 +1,137 @@
+"""The sort's and PageRank's kernels against plain NumPy, and against damaged scratch files."""
+
+import contextlib
+import random
+
+import numpy as np
+import pytest
+
+from extsearch_converters.stages import _buckets, _scatter, _tiles, partitions, ranks
+from extsearch_converters.stages.pieces import SLACK
+from extsearch_converters.stages.tally import Tally
+
+
+def exactly(size):
+    return np.zeros(size, np.uint8)
+
+
+def as_bytes(keys, width):
+    narrow = np.array(keys, np.uint64).view(np.uint8).reshape(-1, 8)[:, :width]
+    return np.concatenate([narrow.ravel(), exactly(SLACK)])
+
+
+def sort(keys, key_bits):
+    width, lows = max(-(-key_bits // 8), 4), np.zeros(_buckets.room_for(len(keys)), np.uint32)
+    return _buckets.Buckets(as_bytes(keys, width), width, key_bits, lows)
+
+
+def skewed(chance, bits, count):
+    """Dense and sparse stretches, with repeats, and with the largest number."""
+    numbers = chance.integers(2**bits, size=count) >> chance.integers(bits + 1, size=count)
+    return np.where(chance.random(count) < 0.01, 2**bits - 1, numbers)
+
+
+def tile_of(rows, columns, first, row_bits, column_bits):
+    buckets = sort(columns << row_bits | rows, row_bits + column_bits)
+    out = exactly(_tiles.most_bytes(len(rows)))
+    return out[: _tiles.pack(buckets, first, row_bits, out)].copy()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_buckets_list_each_rows_distinct_columns(seed):
+    chance = np.random.default_rng(seed)
+    row_bits, column_bits = int(chance.integers(13)), [0, 1, 9, 20, 25, 32][seed % 6]
+    count = [0, 1, 7, 300, 20_000][seed % 5]
+    rows, columns = skewed(chance, row_bits, count), skewed(chance, column_bits, count)
+    buckets = sort(rows << column_bits | columns, row_bits + column_bits)
+    lengths, found = np.zeros(2**row_bits, np.uint32), np.zeros(count + 1, np.uint32)
+    found = found[: buckets.as_rows(column_bits, lengths, found)]
+    edges = zip(np.arange(len(lengths)).repeat(lengths).tolist(), found.tolist(), strict=True)
+    assert list(edges) == sorted(set(zip(rows.tolist(), columns.tolist(), strict=True)))
+
+
+@pytest.mark.parametrize("vectors", [True, False])
+@pytest.mark.parametrize("gap_bits", range(1, 31))
+def test_tiles_multiply_as_their_edges_do(gap_bits, vectors):
+    chance = np.random.default_rng(gap_bits)
+    row_bits = max(gap_bits - 11, int(chance.integers(8)))
+    keys = np.cumsum(chance.integers(2**gap_bits, size=[63, 64, 200][gap_bits % 3]))
+    rows, columns = keys % 2**row_bits, keys >> row_bits
+    first = int(columns.max()) + 1
+    tile = tile_of(rows.repeat(2), columns.repeat(2), first, row_bits, first.bit_length())
+    rows, columns = np.unique([rows + first, columns], axis=1)
+    values = chance.integers(-(2**50), 2**50, size=rows.max() + 1)
+    sums, expected = np.zeros((2, len(values)), np.int64)
+    np.add.at(expected, rows, 2 * values[columns])
+    np.add.at(expected, columns, 2 * values[rows])
+    _tiles.add_neighbours(np.tile(tile, 2), values, sums, vectors)
+    assert (sums == expected).all() and _tiles.count_edges(tile) == len(rows)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_each_edge_is_dealt_to_the_partition_of_its_larger_end(seed):
+    chance = np.random.default_rng(seed)
+    bits, width = [(3, 1), (11, 3), (17, 6), (17, 8)][seed % 4]
+    labels = chance.permutation(2**bits).astype(np.uint32)
+    ends = skewed(chance, bits, 2 * [0, 5, 3000][seed % 3]).astype(np.uint32)
+    loads = np.bincount(labels[ends], minlength=len(labels)).astype(np.uint32)
+    cut = partitions.cut(loads, 500, by_column=seed < 12)
+    pairs, dealer = exactly(len(ends) // 2 * width + SLACK), _scatter.Dealer(cut, labels)
+    _scatter.pack_pairs(ends, width, pairs)
+    dealer.start(len(ends) // 2, exactly)
+    dealer.take_pairs(pairs, width)
+    (keys, starts), dealt = dealer.hand_over(exactly), []
+    for partition, start, stop in zip(cut, starts[:-1], starts[1:], strict=True):
+        assert partition.oversized or stop - start <= 500 * partition.width
+        for key in map(bytes, keys[start:stop].reshape(-1, partition.width)):
+            key = int.from_bytes(key, "little")
+            row = (key >> partition.row_shift) % 2**partition.row_bits
+            column = (key >> partition.column_shift) % 2**partition.column_bits
+            dealt.append((partition.first + row, column))
+    edges = labels[ends].reshape(-1, 2).tolist()
+    assert sorted(dealt) == sorted((max(edge), min(edge)) for edge in edges if edge[0] != edge[1])
+
+
+def test_damaged_tiles_and_pairs_are_refused_or_stay_in_bounds():
+    """Arrays sit between guards, which a stray write would change."""
+    chance, refused = np.random.default_rng(0), 0
+    tile = tile_of(skewed(chance, 4, 500), skewed(chance, 8, 500), 290, 4, 8)
+    labels = np.arange(306, dtype=np.uint32)
+    dealer = _scatter.Dealer(partitions.cut(labels, 999, False), labels)
+    for _ in range(1000):
+        damaged = tile[: chance.choice([len(tile)] * 5 + [chance.integers(8, len(tile))])].copy()
+        damaged[chance.integers(min(len(damaged), chance.choice([30, 999])))] = chance.integers(256)
+        guarded, ends = np.zeros(3000, np.int64), np.zeros(300, np.uint32)
+        try:
+            _tiles.add_neighbours(damaged, np.ones(306, np.int64), guarded[1000:1306])
+        except IndexError:
+            refused += 1
+        with contextlib.suppress(IndexError):
+            _tiles.edges_within(damaged, labels, 2**20, ends[100:200])
+        for take in (dealer.take_tiles, lambda pairs: dealer.take_pairs(pairs, 2)):
+            dealer.start(int(chance.integers(600)), exactly)
+            with contextlib.suppress(IndexError):
+                take(damaged)
+            assert len(dealer.hand_over(exactly)[0]) % 4 == 0
+        assert not (guarded[:1000].any() or guarded[1306:].any() or ends[200:].any())
+    assert 100 < refused < 1000
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_vertices_rank_by_weight_and_then_by_id(seed):
+    chance = random.Random(seed)
+    close = [1 + step * 2**-52 for step in range([3, 40, 900][seed % 3])]
+    kinds = [close, [0.0, -0.0, 5e-324, -5e-324], [1.7e308, -1.7e308], [-one for one in close]]
+    weights = [chance.choice(chance.choice(kinds[: 1 + seed % 4])) for _ in range(1000)]
+    ids = [*chance.sample(range(-2000, 2000), 998), 2**63 - 1, -(2**63)]
+    order = ranks.by_weight(np.array(weights), ranks.by_value(np.array(ids)))
+    assert order.tolist() == sorted(range(1000), key=lambda v: (-weights[v], ids[v]))
+
+
+def test_a_tally_carries_and_never_wraps():
+    numbers = skewed(np.random.default_rng(0), 6, 50_000).astype(np.uint32)
+    tally = Tally(totals := np.zeros(64, np.uint32))
+    totals[0] = 2**32 - 1024
+    tally.add(numbers)
+    tally.finish(64)
+    assert (totals[1:] == np.bincount(numbers)[1:]).all() and totals[0] >= 2**32 - 512
