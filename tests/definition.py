@@ -1,5 +1,8 @@
 """The contract, read literally and slowly. Nothing here shares code with the product."""
 
+import itertools
+import math
+
 import numpy as np
 
 
@@ -39,7 +42,83 @@ def components(around):
         yield component
 
 
-MEASURES = {"core": core, "truss": truss}
+def within(around, vertices):
+    return {vertex: around[vertex] & vertices for vertex in vertices}
+
+
+def subsets(vertices):
+    sizes = range(len(vertices) + 1)
+    return (set(some) for size in sizes for some in itertools.combinations(vertices, size))
+
+
+def small_cut_by_trying_all(around, gamma):
+    """One side of a cut of fewer than γ edges, or None."""
+    proper = (side for side in subsets(around) if 0 < len(side) < len(around))
+    return next((s for s in proper if sum(len(around[v] - s) for v in s) < gamma), None)
+
+
+def densest_by_trying_all(around, gamma):
+    def merit(vertices):
+        ends = sum(len(around[vertex] & vertices) for vertex in vertices)
+        return ends - gamma * len(vertices), len(vertices)
+
+    return max(subsets(around), key=merit)
+
+
+def source_side(room, source, sink, enough=math.inf):
+    """Of the minimum cut nearest the source, by augmenting paths; None if it is `enough`."""
+    flow = 0
+    while flow < enough:
+        came_from, queue = {source: None}, [source]
+        for u in queue:
+            for v in room[u]:
+                if room[u][v] and v not in came_from:
+                    came_from[v] = u
+                    queue.append(v)
+        if sink not in came_from:
+            return set(came_from)
+        v, flow = sink, flow + 1
+        while (u := came_from[v]) is not None:
+            room[u][v], room[v][u], v = room[u][v] - 1, room[v].get(u, 0) + 1, u
+    return None
+
+
+def small_cut(around, gamma):
+    source, *others = around
+    for sink in others:
+        room = {u: dict.fromkeys(around[u], 1) for u in around}
+        if side := source_side(room, source, sink, gamma):
+            return side
+    return None
+
+
+def densest(around, gamma):
+    """Goldberg's network. With S on the sink's side, a cut is a constant less S's merit."""
+    source, sink = object(), object()
+    room = {
+        u: {**dict.fromkeys(around[u], 1), sink: max(len(around[u]) - gamma, 0)} for u in around
+    }
+    room |= {source: {u: max(gamma - len(around[u]), 0) for u in around}, sink: {}}
+    return set(around) - source_side(room, source, sink)
+
+
+def connectivity(around, gamma, small_cut=small_cut):
+    """Split along any small cut, until there is none."""
+    if len(around) < 2:
+        return {}
+    if not (side := small_cut(around, gamma)):
+        return around
+    parts = (within(around, part) for part in (side, set(around) - side))
+    return {
+        v: others for part in parts for v, others in connectivity(part, gamma, small_cut).items()
+    }
+
+
+def density(around, gamma, densest=densest):
+    return within(around, densest(around, gamma))
+
+
+MEASURES = {"core": core, "truss": truss, "connectivity": connectivity, "density": density}
 
 
 def in_order(vertices, weights):

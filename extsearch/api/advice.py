@@ -58,7 +58,7 @@ def better_question(query: Query, shape: Shape) -> str | None:
 
 def _why_none(query: Query, engine: Engine, wanted: NDArray[np.uint32]) -> str:
     order, gamma = engine.prefix.order, query.gamma
-    least_degree = cohesion_of(query.cohesion, gamma).least_degree
+    least_degree = _least_degree(query, gamma)
     names = [describe(order.reader, rank) for rank in wanted.tolist()]
     if any(engine.unlisted):
         who = names[engine.unlisted.index(True)]
@@ -77,7 +77,8 @@ def _why_none(query: Query, engine: Engine, wanted: NDArray[np.uint32]) -> str:
         if count == 0:
             return f": {who} has no neighbours"
         if count < least_degree:
-            most = count + gamma - least_degree
+            fitting = (g for g in range(2 * count + 1, 0, -1) if _least_degree(query, g) <= count)
+            most = next(fitting)
             only = f"only {count:,} neighbour{'s' * (count > 1)}"
             needs = f"a member needs {least_degree:,}"
             return f": {who} has {only}, and {needs}; try --gamma {most} or less"
@@ -97,6 +98,10 @@ def _why_none(query: Query, engine: Engine, wanted: NDArray[np.uint32]) -> str:
     profile = f"`extsearch profile {shlex.quote(order.reader.store.location)}`"
     lower = f"; try a lower one: {profile} shows how far the cores go" * (gamma > 1)
     return f" at --gamma {gamma}{among}{lower}"
+
+
+def _least_degree(query: Query, gamma: int) -> int:
+    return cohesion_of(query.cohesion, gamma).least_degree
 
 
 def _cuts(engine: Engine, least: float) -> bool:

@@ -94,8 +94,10 @@ SEARCH = {
     "cohesion": Flag(
         str,
         Option(
-            metavar="core|truss",
-            help="What holds a community together. In a truss, every edge is in G - 2 triangles.",
+            metavar="MEASURE",
+            help="What holds a community together. core: every member has G neighbours. "
+            "truss: every edge is in G - 2 triangles. connectivity: it takes G cut edges to "
+            "split it. density: members have G neighbours on average.",
         ),
         "core",
     ),

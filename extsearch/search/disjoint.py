@@ -40,8 +40,11 @@ class Disjoint:
         core, stop = self._core, int(self._classes[-1])
         with laid_out(core.graph, prefix, self._done) as (any_left, ends):
             if any_left and (edges := core.peel() // 2):
-                self._cohesion.make_room(prefix, edges)
-                yield from self._take(_split(core.take_core(), stop)[0], self._done)
+                vertices = core.take_core()
+                self._cohesion.make_room(prefix, len(vertices), edges)
+                taking = self._take(_split(vertices, stop)[0], self._done)
+                del vertices
+                yield from taking
         self._done = stop
         prefix.evict_later(core.graph.evict, ends // 2)
 

@@ -91,7 +91,7 @@ def plan_for(
         state += (reordered.BASE_VERTEX_BYTES + closest.VERTEX_BYTES) * vertices
         state += batch_bytes(reader.arrays["neighbors"].chunk)
     state += orders * (reordered.VERTEX_BYTES * vertices + 40 * reader.arrays["neighbors"].chunk)
-    settles = cohesion.induced and not query.disjoint
+    settles = cohesion.settles and not query.disjoint
     extra = disjoint.VERTEX_BYTES * query.disjoint
 
     def leaving(room: int) -> Plan:
@@ -101,7 +101,7 @@ def plan_for(
         return Plan(rest, reader.store, vertices, cohesion.least_degree, extra, settles)
 
     plan = leaving(room := _LEAST_ORDER_ROOM + 4 * vertices)
-    if orders and cohesion.induced:  # the other measures need all that there is
+    if orders and cohesion.settles:  # the other measures need all that there is
         plan = leaving(room := room + plan.spare // (3 * orders))
     # A search for the top k may well end within a short prefix, however large the graph.
     reads_all = query.algorithm != "local" or (query.k is None and query.min_influence is None)

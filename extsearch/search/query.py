@@ -9,7 +9,7 @@ from extsearch.base.budget import Budget
 from extsearch.base.errors import UsageError
 from extsearch.base.resources import PathLike
 
-CohesionName = Literal["core", "truss"]
+CohesionName = Literal["core", "truss", "connectivity", "density"]
 AlgorithmName = Literal["local", "online-all"]
 Listed = Literal["all", "new", "none"]
 

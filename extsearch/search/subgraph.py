@@ -35,8 +35,8 @@ def community_edges(
     if not cohesion.induced:
         if budget:
             edges = sum(map(len, _induced_edges(reader, index, ranks, groups)))
-            needed = 32 * MIB + 4 * len(index) + 28 * len(ranks) + _BYTES_PER_GATHERED_EDGE * edges
-            budget.require(needed, f"listing the truss among {edges:,} edges")
+            needed = 32 * MIB + 4 * len(index) + 64 * len(ranks) + _BYTES_PER_GATHERED_EDGE * edges
+            budget.require(needed, f"finding the communities' own among {edges:,} edges")
         blocks = iter([cohesion.edges_of(np.concatenate(list(blocks)))])
     return (index[pairs] - np.uint32(1) for pairs in blocks)
 

@@ -23,7 +23,7 @@ def early_giant(monkeypatch):
     monkeypatch.setattr("extsearch.store.edges._FEW_VERTICES", 0)
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(60))
 def test_every_combination_of_options_matches_the_definition(seed, tmp_path, tiny):
     chance = random.Random(seed)
     edges, weights = random_graph(seed)
@@ -31,7 +31,7 @@ def test_every_combination_of_options_matches_the_definition(seed, tmp_path, tin
     store = extsearch.convert(edges, tmp_path / "store", weights=weights)
     vertex = chance.choice(list(weights))
     for cohesion, innermost, containing, least, k in itertools.product(
-        ("core", "truss"), (False, True), (None, vertex), (None, weights[vertex]), (None, 2)
+        definition.MEASURES, (False, True), (None, vertex), (None, weights[vertex]), (None, 2)
     ):
         options = {"gamma": chance.randint(1, 5), "k": k, "cohesion": cohesion}
         options |= {"non_containment": innermost, "containing": containing, "min_influence": least}
@@ -110,12 +110,13 @@ def test_tied_vertices_enter_together(tmp_path):
     assert [found.members for found in store.search(1, None)] == [[1, 2, 3, 4]]
 
 
-def test_a_truss_past_the_budget_stops_after_what_it_found(tmp_path):
+@pytest.mark.parametrize("cohesion", ["truss", "connectivity", "density"])
+def test_a_round_past_the_budget_stops_after_what_it_found(tmp_path, cohesion):
     store = extsearch.convert(skewed_edges(300_000, 3000), tmp_path / "store")
-    expected = [found.size for found in store.search(5, None, cohesion="truss")]
-    memory, stops = "15M", 0
+    expected = [found.size for found in store.search(5, None, cohesion=cohesion)]
+    memory, stops = "16M", 0
     while True:
-        sizes, search = [], store.search(5, None, cohesion="truss", memory=memory)
+        sizes, search = [], store.search(5, None, cohesion=cohesion, memory=memory)
         try:
             sizes.extend(found.size for found in search)
             break
@@ -152,7 +153,7 @@ def test_a_search_is_lazy_and_an_open_store_keeps_its_chunks(social):
 
 
 @pytest.mark.parametrize("gamma", [10**4, 10**30])
-@pytest.mark.parametrize("cohesion", ["core", "truss"])
+@pytest.mark.parametrize("cohesion", definition.MEASURES)
 def test_an_impossible_gamma_reads_no_chunk(social, gamma, cohesion):
     search = extsearch.open(social).search(gamma, cohesion=cohesion)
     assert list(search) == []

@@ -7,22 +7,10 @@ The cores that hold a large γ's truss are small and dense. Where there is room,
 matrix, in which two vertices' common neighbours are the AND of two rows of bits.
 """
 
-import numpy as np
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-
-from extsearch.base._pages cimport Pages
 from extsearch.base.kernel cimport breathe, trailing_zeros
-from extsearch.search._adjacency cimport ALIVE, Adjacency
-from extsearch.search._forest cimport ABSENT, Forest, Groups
-from extsearch.store._rows cimport Rows
-
-
-cdef enum:
-    PRESENT
-    QUEUED
-    GONE
-    STARTS_GROUP
+from extsearch.search.cohesion._edge_list cimport GONE, PRESENT, QUEUED, STARTS_GROUP, EdgeList
 
 
 cdef struct Run:
@@ -57,74 +45,21 @@ cdef inline int count_ones(uint64_t bits) noexcept nogil:
     return ((bits + (bits >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL >> 56
 
 
-cdef class TrussPeeler(Groups):
-    cdef list pages
+cdef class TrussPeeler(EdgeList):
     cdef uint32_t* up_start
     cdef uint32_t* down_start
-    cdef uint32_t* higher  # an edge's two ends
-    cdef uint32_t* lower
     cdef uint32_t* down_vertices
     cdef uint32_t* down_edges
     cdef uint32_t* support
-    cdef uint32_t* order  # the paper's cvs, and the queue
-    cdef uint8_t* state
     cdef uint64_t* present  # the matrix of edges that are not gone, `width` words a row, or NULL
     cdef uint32_t* numbers  # and of their numbers
-    cdef int64_t spare, width, vertices, capacity, edges, triangles, queued, key_at, work
+    cdef int64_t width, triangles
 
     def __cinit__(self, int64_t vertices, int64_t edges, int64_t gamma, int64_t spare):
-        """`spare` is how many more bytes it may use."""
-        self.spare = spare
-        assert edges < 1LL << 32 and gamma >= 2
-        self.vertices, self.capacity, self.triangles, self.key_at = vertices, edges, gamma - 2, -1
-        self.pages = []
+        self.triangles = max(gamma - 2, 0)
         self.up_start, self.down_start = self.words(vertices + 2), self.words(vertices + 2)
-        self.higher, self.lower = self.words(edges), self.words(edges)
         self.down_vertices, self.down_edges = self.words(edges), self.words(edges)
-        self.support, self.order = self.words(edges), self.words(edges)
-        self.state = <uint8_t*>self.words(edges // 4 + 1)
-
-    cdef uint32_t* words(self, int64_t count) except NULL:
-        cdef Pages pages = Pages(4 * count)
-        self.pages.append(pages)
-        return <uint32_t*>pages.reach(4 * count)
-
-    cdef inline int append(self, uint32_t vertex, uint32_t neighbour) except -1 nogil:
-        if self.edges == self.capacity or not neighbour < vertex < self.vertices:
-            raise IndexError("an edge that was not counted")
-        self.lower[self.edges], self.higher[self.edges] = vertex, neighbour
-        self.edges += 1
-        return 0
-
-    def add_core(self, Rows rows, Adjacency core):
-        """Take the edges between vertices of a core that `number_core` has numbered."""
-        cdef const uint32_t* row = rows.words
-        cdef const uint32_t* end = row + rows.size
-        cdef uint32_t i
-        assert rows.end <= core.vertices
-        with nogil:
-            while row < end:
-                if core.state[row[0]] == ALIVE:
-                    for i in range(row[1]):
-                        if core.state[row[2 + i]] == ALIVE:
-                            self.append(core.degree[row[0]], core.degree[row[2 + i]])
-                row += 2 + <int64_t>row[1]
-
-    def add_pairs(self, const uint32_t[:, ::1] pairs):
-        """Take edges as (vertex, higher neighbour), ascending."""
-        cdef int64_t i
-        for i in range(pairs.shape[0]):
-            self.append(pairs[i, 0], pairs[i, 1])
-
-    def pairs(self):
-        """The edges that `peel` left."""
-        cdef int64_t edge, size = 0
-        pairs = np.empty((self.edges, 2), np.uint32)
-        cdef uint32_t[:, ::1] out = pairs
-        for edge in range(self.edges):
-            out[size, 0], out[size, 1] = self.lower[edge], self.higher[edge]
-            size += self.state[edge] == PRESENT
-        return pairs[:size]
+        self.support = self.words(edges)
 
     cdef inline Run up(self, uint32_t v) noexcept nogil:
         cdef uint32_t first = self.up_start[v]
@@ -278,37 +213,3 @@ cdef class TrussPeeler(Groups):
                     self.remove_queued(head)
                     self.state[self.order[head]] = STARTS_GROUP
         self.find_key()
-
-    def relabel(self, const uint32_t[::1] labels):
-        """Give the vertices other numbers, for linking."""
-        cdef int64_t edge
-        assert labels.shape[0] == self.vertices
-        for edge in range(self.edges):
-            self.lower[edge] = labels[self.lower[edge]]
-            self.higher[edge] = labels[self.higher[edge]]
-        self.vertices = int(np.max(labels)) + 1
-
-    cdef void find_key(self) noexcept:
-        self.key_at = self.queued - 1
-        while self.key_at >= 0 and self.state[self.order[self.key_at]] != STARTS_GROUP:
-            self.key_at -= 1
-
-    cdef int64_t next_key(self) noexcept:
-        return <int64_t>self.lower[self.order[self.key_at]] if self.key_at >= 0 else -1
-
-    cdef int link_next(self, Forest forest) except -1:
-        cdef int64_t at
-        cdef uint32_t vertex
-        assert forest.vertices >= self.vertices
-        forest.add(self.next_key())
-        for at in range(self.key_at, self.queued):
-            for vertex in (self.lower[self.order[at]], self.higher[self.order[at]]):
-                if forest.kind[vertex] == ABSENT:
-                    forest.add(vertex)
-                else:
-                    forest.join(vertex)
-            breathe(&self.work, 8)
-        forest.nodes[forest.root].edges += self.queued - self.key_at
-        self.queued = self.key_at
-        self.find_key()
-        return 0

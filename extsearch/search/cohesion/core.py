@@ -14,7 +14,7 @@ _LEAST_FOR_A_GIANT = 2**16  # edges; in a shorter prefix, the largest community 
 
 
 class Core:
-    induced = True
+    induced, settles = True, True
 
     def __init__(self, gamma: int) -> None:
         self.least_degree = gamma
@@ -37,7 +37,7 @@ class Core:
     def edges_of(self, pairs: NDArray[np.uint32]) -> NDArray[np.uint32]:
         return pairs
 
-    def make_room(self, prefix: Prefix, edges: int) -> None:
+    def make_room(self, prefix: Prefix, vertices: int, edges: int) -> None:
         pass
 
     def cohesive_among(self, core: Peeler, vertices: NDArray[np.uint32]) -> NDArray[np.bool_]:
