@@ -66,7 +66,7 @@ class Subject:
             return self.graph.forward_non_containment(gamma, k)
         if name in paper.ALGORITHMS:
             return paper.ALGORITHMS[name](self.graph, gamma, k, **options)
-        algorithm = "online-all" if name == "GlobalSearch-Truss" else "local"
+        algorithm = "online-all" if name.startswith("GlobalSearch") else "local"
         return (
             found.members for found in self.store.search(gamma, k, algorithm=algorithm, **options)
         )
@@ -204,6 +204,10 @@ class Subject:
             "truss: global / local": self.speedup(
                 "GlobalSearch-Truss", "extsearch", cohesion="truss"
             ),
+            **{
+                f"{name}: global / local": self.speedup(f"GlobalSearch-{name}", "extsearch", cohesion=name)
+                for name in ("connectivity", "density")
+            },
             "smallest sufficient prefix": (self.smallest_prefix(), 0),
         }
 

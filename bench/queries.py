@@ -1,4 +1,4 @@
-"""Questions, scans and core numbers against their targets. Exits 1 if one is missed."""
+"""Questions, scans, core numbers and cohesions against their targets. Exits 1 if one is missed."""
 
 import json
 import random
@@ -20,7 +20,8 @@ PEERS = (sys.executable, "-P", Path(__file__).with_name("core_peers.py"))
 
 
 class Bench:
-    def __init__(self, folder: Path, scale: int, repeats: int, large: Path | None) -> None:
+    def __init__(self, folder: Path, scale: int, repeats: int, large: Path | None, enron: Path | None) -> None:
+        self._enron = enron
         self.folder, self.scale, self.repeats, self._large = folder, scale, repeats, large
 
     def store(self, family: str, scale: int, *flags: object) -> Path:
@@ -171,6 +172,19 @@ class Bench:
             layers, scanned = median_runs(commands, self.repeats)
             yield _beside(f"`profile` of {title}", layers, "`online-all`", scanned)
 
+    def cohesions(self) -> Iterator[Result]:
+        jobs = [("top 10", self.rmat, ("--gamma", 20), 1.5, 3 * self.repeats)]
+        if self._enron:
+            jobs.append(("email-Enron, γ = 10, `--all`", self._enron, ("--gamma", 10, "--all"), 5, self.repeats))
+        jobs.append(("`--all`", self.rmat, ("--gamma", 20, "--all", "--members=none"), 0, 1))
+        for job, store, flags, most, repeats in jobs:
+            names = "core", "connectivity", "density"
+            commands = [(*EXTSEARCH, "query", store, *flags, "--cohesion", name) for name in names]
+            core, *others = median_runs(commands, repeats)
+            for name, ours in zip(names[1:], others, strict=True):
+                title = f"{name}: {job}"
+                yield within(title, ours, "core", core, most) if most else _beside(title, ours, "core", core)
+
     def large(self) -> Iterator[Result]:
         if self._large is None:
             return
@@ -204,7 +218,7 @@ def _beside(job: str, ours: Run, name: str, other: Run) -> Result:
 
 
 PARTS: dict[str, Callable[[Bench], Iterator[Result]]] = {
-    part.__name__: part for part in (Bench.questions, Bench.scans, Bench.cores, Bench.large)
+    part.__name__: part for part in (Bench.questions, Bench.scans, Bench.cores, Bench.cohesions, Bench.large)
 }
 
 
@@ -214,9 +228,10 @@ def main() -> int:
     parser.add_argument("--scale", type=int, default=21, help="the targets are set for 21")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--large", type=Path, help="a store of R-MAT at scale 26")
+    parser.add_argument("--enron", type=Path, help="a store of SNAP's email-Enron")
     given, met = parser.parse_args(), True
     with harness.workspace(given.tmp) as folder:
-        bench = Bench(folder, given.scale, given.repeats, given.large)
+        bench = Bench(folder, given.scale, given.repeats, given.large, given.enron)
         for part in given.parts:
             if results := list(PARTS[part](bench)):
                 header = ["job", "extsearch", "against", "result", "target"]

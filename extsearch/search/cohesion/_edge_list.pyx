@@ -84,17 +84,20 @@ cdef class EdgeList(Groups):
 
     cdef int link_next(self, Forest forest) except -1:
         cdef int64_t at
-        cdef uint32_t vertex
+        cdef uint32_t vertex = self.next_key()
         assert forest.vertices >= self.vertices
-        forest.add(self.next_key())
+        forest.add(vertex)
         for at in range(self.key_at, self.queued):
-            for vertex in (self.lower[self.order[at]], self.higher[self.order[at]]):
-                if forest.kind[vertex] == ABSENT:
-                    forest.add(vertex)
-                else:
-                    forest.join(vertex)
+            if self.lower[self.order[at]] != vertex:
+                vertex = self.lower[self.order[at]]
+                take_in(forest, vertex)
+            take_in(forest, self.higher[self.order[at]])
             breathe(&self.work, 8)
         forest.nodes[forest.root].edges += self.queued - self.key_at
         self.queued = self.key_at
         self.find_key()
         return 0
+
+
+cdef inline int take_in(Forest forest, uint32_t vertex) except -1:
+    return forest.add(vertex) if forest.kind[vertex] == ABSENT else forest.join(vertex)
