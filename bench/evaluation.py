@@ -205,7 +205,9 @@ class Subject:
                 "GlobalSearch-Truss", "extsearch", cohesion="truss"
             ),
             **{
-                f"{name}: global / local": self.speedup(f"GlobalSearch-{name}", "extsearch", cohesion=name)
+                f"{name}: global / local": self.speedup(
+                    f"GlobalSearch-{name}", "extsearch", cohesion=name
+                )
                 for name in ("connectivity", "density")
             },
             "smallest sufficient prefix": (self.smallest_prefix(), 0),

@@ -20,7 +20,9 @@ PEERS = (sys.executable, "-P", Path(__file__).with_name("core_peers.py"))
 
 
 class Bench:
-    def __init__(self, folder: Path, scale: int, repeats: int, large: Path | None, enron: Path | None) -> None:
+    def __init__(
+        self, folder: Path, scale: int, repeats: int, large: Path | None, enron: Path | None
+    ) -> None:
         self._enron = enron
         self.folder, self.scale, self.repeats, self._large = folder, scale, repeats, large
 
@@ -175,7 +177,15 @@ class Bench:
     def cohesions(self) -> Iterator[Result]:
         jobs = [("top 10", self.rmat, ("--gamma", 20), 1.5, 3 * self.repeats)]
         if self._enron:
-            jobs.append(("email-Enron, γ = 10, `--all`", self._enron, ("--gamma", 10, "--all"), 5, self.repeats))
+            jobs.append(
+                (
+                    "email-Enron, γ = 10, `--all`",
+                    self._enron,
+                    ("--gamma", 10, "--all"),
+                    5,
+                    self.repeats,
+                )
+            )
         jobs.append(("`--all`", self.rmat, ("--gamma", 20, "--all", "--members=none"), 0, 1))
         for job, store, flags, most, repeats in jobs:
             names = "core", "connectivity", "density"
@@ -183,7 +193,11 @@ class Bench:
             core, *others = median_runs(commands, repeats)
             for name, ours in zip(names[1:], others, strict=True):
                 title = f"{name}: {job}"
-                yield within(title, ours, "core", core, most) if most else _beside(title, ours, "core", core)
+                yield (
+                    within(title, ours, "core", core, most)
+                    if most
+                    else _beside(title, ours, "core", core)
+                )
 
     def large(self) -> Iterator[Result]:
         if self._large is None:
@@ -218,7 +232,8 @@ def _beside(job: str, ours: Run, name: str, other: Run) -> Result:
 
 
 PARTS: dict[str, Callable[[Bench], Iterator[Result]]] = {
-    part.__name__: part for part in (Bench.questions, Bench.scans, Bench.cores, Bench.cohesions, Bench.large)
+    part.__name__: part
+    for part in (Bench.questions, Bench.scans, Bench.cores, Bench.cohesions, Bench.large)
 }
 
 

@@ -5,19 +5,18 @@ import os
 import re
 import resource
 import sys
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from numbers import Integral
 from pathlib import Path
 
-import psutil
-
+from extsearch.base import limits
 from extsearch.base.errors import BudgetError, UsageError
+from extsearch.base.limits import resident as resident
 
 MIB = 2**20
 _SIZE = re.compile(r"\s*(\d{1,30}\.?\d*|\.\d+)\s*(?:([kmgt])i?)?b?\s*", re.IGNORECASE)
 _PARENT_BYTES = "_EXTSEARCH_PARENT_BYTES"
-_PHYSICAL: int = psutil.virtual_memory().total
+_MACHINE = limits.PHYSICAL, "this machine"
 
 
 @dataclass(frozen=True)
@@ -26,12 +25,14 @@ class Budget:
 
     total: int
     used: int = 0
+    ceiling: tuple[int, str] = _MACHINE  # on the room, whatever the total, and what sets it
 
     @classmethod
     def of(cls, memory: "int | str | Budget | None") -> "Budget":
         if isinstance(memory, Budget):
             return memory
-        return cls(available_memory() // 2 if memory is None else parse_size(memory))
+        total = limits.available_memory() // 2 if memory is None else parse_size(memory)
+        return cls(total, 0, min(_MACHINE, limits.address_limit() or _MACHINE))
 
     @classmethod
     def for_process(cls, memory: str | None) -> "Budget":
@@ -43,7 +44,7 @@ class Budget:
     @property
     def room(self) -> int:
         # Address space is reserved in proportion to the room, so it must be realistic.
-        return min(self.total - self.used, _PHYSICAL)
+        return min(self.total - self.used, self.ceiling[0])
 
     def require(self, room: int, purpose: str) -> None:
         if room > self.room:
@@ -53,13 +54,17 @@ class Budget:
         """The error for a task that needs `room` bytes; `certain` if that is all it needs."""
         mebibytes = (self.used + room) // MIB + 3  # the interpreter's size varies a little
         amount = f"{mebibytes}M" if mebibytes < 10240 else f"{-(-mebibytes // 1024)}G"
-        limit = "this machine's memory" if room > _PHYSICAL else "the memory budget"
-        advice = f"use --memory {amount}" + ("" if certain else " or more")
-        return BudgetError(f"{limit} is too small for {purpose}; {advice}", parse_size(amount))
-
-
-def resident() -> int:
-    return int(psutil.Process().memory_info().rss)
+        (most, setter), or_more = self.ceiling, "" if certain else " or more"
+        if room <= most:
+            advice = f"use --memory {amount}{or_more}"
+            message = f"the memory budget is too small for {purpose}; {advice}"
+        else:
+            advice = "use a larger machine" if self.ceiling == _MACHINE else "raise that limit"
+            message = (
+                f"{setter} has room for {format_size(most)}, whatever --memory says, which is too "
+                f"small for {purpose}; {advice}, as that takes {amount}{or_more}"
+            )
+        return BudgetError(message, parse_size(amount))
 
 
 def child_environment() -> dict[str, str]:
@@ -84,34 +89,6 @@ def format_size(size: float) -> str:
             return f"{size:.0f} B" if unit == "B" else f"{size:.1f} {unit}"
         size /= 1024
     return f"{size:.1f} TiB"
-
-
-def available_memory(system: Path = Path("/")) -> int:
-    """psutil reports the host's memory, even inside a container."""
-    return max(min([psutil.virtual_memory().available, *_cgroup_headroom(system)]), 0)
-
-
-def _cgroup_headroom(system: Path) -> Iterator[int]:
-    try:
-        memberships = (system / "proc/self/cgroup").read_text().splitlines()
-    except OSError:
-        return
-    for _, controllers, group in (line.split(":", 2) for line in memberships):
-        if controllers and "memory" not in controllers.split(","):
-            continue
-        root = system / "sys/fs/cgroup" / ("memory" if controllers else "")
-        names = ("limit_in_bytes", "usage_in_bytes") if controllers else ("max", "current")
-        for level in (Path(group), *Path(group).parents):
-            folder = root / str(level).lstrip("/")
-            with contextlib.suppress(OSError, ValueError):  # absent, or "max"
-                limit, usage = (int((folder / f"memory.{name}").read_text()) for name in names)
-                cache = (
-                    r"^total_(?:in)?active_file (\d+)"
-                    if controllers
-                    else r"^(?:in)?active_file (\d+)"
-                )
-                reclaimable = re.findall(cache, (folder / "memory.stat").read_text(), re.MULTILINE)
-                yield limit - usage + sum(map(int, reclaimable))
 
 
 def peak_rss() -> int:

@@ -3,11 +3,16 @@
 import importlib
 from types import ModuleType
 
-from extsearch.base.wording import as_keywords
+from extsearch.base.wording import as_keywords, without_secrets
 
 
 class ExtsearchError(Exception):
     """The base of every error that extsearch raises on purpose."""
+
+    def __init__(self, *message: object) -> None:
+        super().__init__(
+            *(without_secrets(one) if isinstance(one, str) else one for one in message)
+        )
 
     @property
     def with_flags(self) -> str:

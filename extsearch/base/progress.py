@@ -5,7 +5,7 @@ import logging
 from collections.abc import Iterator
 from contextvars import ContextVar
 
-from extsearch.base.wording import as_keywords
+from extsearch.base.wording import as_keywords, without_secrets
 
 log = logging.getLogger("extsearch")
 
@@ -21,7 +21,7 @@ class Progress:
 
     def note(self, text: str, guess: bool = False) -> None:
         """A guess is a reading of ambiguous input, which the user should check."""
-        log.log(logging.WARNING if guess else logging.INFO, as_keywords(text))
+        log.log(logging.WARNING if guess else logging.INFO, as_keywords(without_secrets(text)))
 
     def close(self) -> None:
         """Nothing more will be reported."""

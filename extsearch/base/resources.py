@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO
 
+from extsearch.base import limits
 from extsearch.base.budget import Budget
 from extsearch.base.errors import UsageError, scratch_failure
 from extsearch.base.progress import Progress, current_progress
@@ -31,7 +32,7 @@ class Resources:
         if threads is not None and (not isinstance(threads, int) or threads < 1):
             raise UsageError(f"--threads must be a whole number, at least 1, not {threads!r}")
         folder = None if tmp is None else os.fspath(tmp)
-        return cls(Budget.of(memory), folder, threads or _cores(), current_progress())
+        return cls(Budget.of(memory), folder, threads or limits.cores(), current_progress())
 
     @contextlib.contextmanager
     def scratch_file(self, in_memory: int = 0) -> Iterator[IO[bytes]]:
@@ -45,8 +46,3 @@ class Resources:
                 yield file
         except OSError as error:
             raise scratch_failure(error, self.tmp or tempfile.gettempdir()) from None
-
-
-def _cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1

@@ -1,4 +1,5 @@
-"""Messages are written with the command line's flags. This respells them for the library."""
+"""Messages are written with the command line's flags. This respells them for the library, and
+keeps secrets out of them."""
 
 import re
 
@@ -49,3 +50,11 @@ def _respelled(found: re.Match[str]) -> str:
         return f"{keyword} {value}".rstrip() if subject else f"{keyword}="
     literal = _VALUES[flag] == _NUMBER or value[0] in "'\""
     return f"{keyword}={value}" if literal else f'{keyword}="{value}"'
+
+
+def without_secrets(text: str) -> str:
+    """Hides the password and the query string, which may be a signature, of any URL in it."""
+    if "://" not in text:
+        return text
+    text = re.sub(r"(://[^\s/:@]*:)\S*@", r"\1***@", text)
+    return re.sub(r"""(://[^\s?]*)\?[^\s'"`]*[^\s'"`.,:;)]""", r"\1?***", text)

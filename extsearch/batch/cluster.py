@@ -1,28 +1,28 @@
 """Spreads rows over a Dask cluster. Workers read the store, and results are written here."""
 
 import contextlib
-import functools
-import io
 import logging
 import os
-import tempfile
+import pickle
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from extsearch import api
 from extsearch.api import Store
 from extsearch.base.budget import MIB, Budget
-from extsearch.base.errors import ExtsearchError, InputError, StoreError, require
-from extsearch.batch.answer import answer
+from extsearch.base.errors import ExtsearchError, InputError, require
+from extsearch.base.wording import without_secrets
 from extsearch.batch.results import Outcome
 from extsearch.batch.rows import Row
+from extsearch.batch.worker import CLIENT_BYTES, Reply, Task
 from extsearch.output.destination import replacing
 
-_CLIENT_BYTES = 96 * MIB
+_TLS_ADVICE = (
+    "; TLS takes its certificates from Dask's settings distributed.comm.tls.ca-file, .client.cert "
+    "and .client.key"
+)
 _SECONDS_TO_CONNECT = 10
 _SECONDS_WITHOUT_WORKERS = 60
 
@@ -37,12 +37,18 @@ def run_on_cluster(
 ) -> Iterator[Outcome]:
     distributed = require("distributed", "dask", "--scheduler")
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # failures are reported by row
-    budget.require(_CLIENT_BYTES + MIB, "a Dask client")
+    budget.require(CLIENT_BYTES + MIB, "a Dask client")
     try:
         client = distributed.Client(address, timeout=_SECONDS_TO_CONNECT)
-    except (OSError, ValueError) as error:
-        raise ExtsearchError(f"no Dask scheduler answers at {address} ({error})") from None
-    job = store.address, store.digest, budget, tmp
+    except Exception as error:  # each of Dask's protocols has exceptions of its own
+        advice = _TLS_ADVICE if address.startswith(("tls:", "wss:")) else ""
+        raise ExtsearchError(
+            f"no Dask scheduler answers at {address} ({_brief(error)}){advice}"
+        ) from None
+    job, call = (
+        (store.address, store.digest, budget, tmp and os.path.abspath(tmp)),
+        _portable_call(),
+    )
     with client:
         waiting, running = deque(rows), dict[Any, Row]()
         while waiting or running:
@@ -54,7 +60,8 @@ def run_on_cluster(
                 except ExtsearchError as error:
                     yield Outcome(row, "failed", error=error.with_flags)
                     continue
-                running[client.submit(_answer_remotely, row, weights, *job, pure=False)] = row
+                task = pickle.dumps(Task(row, weights, *job))
+                running[client.submit(call, task, pure=False)] = row
             with contextlib.suppress(TimeoutError, CancelledError):
                 distributed.wait(list(running), timeout=5, return_when="FIRST_COMPLETED")
             for future in [future for future in running if future.done()]:
@@ -70,24 +77,35 @@ def _threads(client: Any, address: str) -> int:
         raise ExtsearchError(f"the Dask scheduler at {address} {complaint}") from None
 
 
+def _portable_call() -> Callable[[bytes], Reply]:
+    """A nested function is pickled whole, so it loads where extsearch is not installed."""
+
+    def extsearch_row(task):  # type: ignore[no-untyped-def]
+        try:
+            from extsearch.batch.worker import serve
+        except ImportError as error:
+            return f"a worker lacks this version of extsearch ({error}); install it on each"
+        return serve(task)
+
+    return extsearch_row
+
+
+def _brief(error: Exception) -> str:
+    return without_secrets(f"{type(error).__name__}: {' '.join(str(error).split())}")
+
+
 def _collect(future: Any, row: Row, folder: Path) -> Outcome:
     try:
-        content, figures = future.result()
+        reply: Reply = future.result()
+        if isinstance(reply, str):
+            return Outcome(row, "failed", error=reply)
         with replacing(folder / row.file) as draft:
-            draft.write_bytes(content)
+            draft.write_bytes(reply[0])
     except ExtsearchError as error:
         return Outcome(row, "failed", error=error.with_flags)
-    except Exception as error:  # a row that kills its workers, a worker without extsearch, ...
-        return Outcome(row, "failed", error=f"on the cluster: {type(error).__name__}: {error}")
-    return Outcome(row, "done", figures)
-
-
-@functools.lru_cache(maxsize=1)
-def _opened(address: str, digest: str) -> Store:
-    store = api.open(address)
-    if store.digest != digest:
-        raise StoreError(f"{address} is a different store on a worker; give all the same one")
-    return store
+    except Exception as error:  # such as a row that kills its workers
+        return Outcome(row, "failed", error=f"on the cluster: {_brief(error)}")
+    return Outcome(row, "done", reply[1])
 
 
 def _weight_file(row: Row, largest: int) -> bytes | str | None:
@@ -99,37 +117,3 @@ def _weight_file(row: Row, largest: int) -> bytes | str | None:
         return Path(path).read_bytes() if sent else os.path.abspath(path)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}; check the path") from None
-
-
-@contextlib.contextmanager
-def _with_weights(row: Row, weights: bytes | str | None, tmp: str | None) -> Iterator[Row]:
-    if row.query is None or weights is None:
-        yield row
-        return
-    given = row.query.weights
-    with tempfile.TemporaryDirectory(dir=tmp) as folder:
-        if isinstance(weights, bytes):
-            (copy := Path(folder, Path(given).name)).write_bytes(weights)
-            weights = str(copy)
-        try:
-            yield replace(row, query=replace(row.query, weights=weights))
-        except InputError as error:
-            raise InputError(error.with_flags.replace(weights, given)) from None
-
-
-def _answer_remotely(
-    row: Row,
-    weights: bytes | str | None,
-    address: str,
-    digest: str,
-    budget: Budget,
-    tmp: str | None,
-) -> tuple[bytes, dict[str, Any]]:
-    with _with_weights(row, weights, tmp) as row, tempfile.TemporaryFile(dir=tmp) as file:
-        out = io.TextIOWrapper(file, "utf-8", newline="")
-        figures = answer(_opened(address, digest), row, out, budget, tmp)
-        out.flush()
-        needed = _CLIENT_BYTES + 3 * file.tell()  # it is copied on its way
-        budget.require(needed, "bringing this result back from the cluster")
-        file.seek(0)
-        return file.read(), figures

@@ -10,6 +10,7 @@ from typing import Annotated, NoReturn
 import typer
 
 import extsearch
+from extsearch.base import limits
 from extsearch.cli import batch, compare, convert, cores, inspect, query
 from extsearch.cli.options import say
 
@@ -88,6 +89,11 @@ def _run(arguments: list[str]) -> int:
     except MemoryError:
         say("error: the system is out of memory; give a --memory that it can really provide")
         return 1
+    except RuntimeError as error:
+        if "new thread" not in str(error):
+            raise
+        say("error: the system won't start another thread; use --threads 1, or raise `ulimit -u`")
+        return 1
     except OSError as error:
         say(f"error: {error.filename or 'the output'}: {error.strerror}")
         _discard_output()
@@ -110,6 +116,7 @@ def main() -> NoReturn:
     with contextlib.suppress(AttributeError):
         sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
     _handle_signals(_stop)
+    limits.address_limit()  # under one, this keeps later imports from reserving what they won't use
     try:
         status = _run(sys.argv[1:] or ["--help"])
         _handle_signals(signal.SIG_DFL)

@@ -42,8 +42,10 @@ def batch(
     if queries.resolve().parent == output.resolve() and queries.name in written:
         raise UsageError(f"{queries} would be overwritten by a result; rename it")
     opened, tally = api.open(store), Counter[str]()
-    resources = Resources.of(Budget.for_process(memory), tmp)
-    for outcome in run_batch(opened, rows, output, resources.budget, resources.tmp, scheduler):
+    # On a cluster, the folder is the workers' to check.
+    resources = Resources.of(Budget.for_process(memory), None if scheduler else tmp)
+    folder = str(tmp) if tmp else None
+    for outcome in run_batch(opened, rows, output, resources.budget, folder, scheduler):
         tally[outcome.status] += 1
         if outcome.error:
             say(f"error: {outcome.row.where}: {outcome.error}")

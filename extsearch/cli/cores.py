@@ -10,6 +10,7 @@ from typer import Option
 from extsearch import api
 from extsearch.base.budget import Budget
 from extsearch.base.errors import ExtsearchError, UsageError, require
+from extsearch.base.wording import without_secrets
 from extsearch.cli import options
 from extsearch.cli.flags import Given, takes
 from extsearch.cli.options import FIGURE_BYTES, PICTURES, is_file, output_format, results_to
@@ -52,7 +53,7 @@ def profile(
             sizes = opened.profile(**_within_budget(given, FIGURE_BYTES))
         if not sizes:
             raise ExtsearchError(f"{store} has no edges, so there is nothing to draw")
-        plot(sizes, visible(Path(opened.address).name), output)
+        plot(sizes, visible(Path(without_secrets(opened.address)).name), output)
         return
     with showing_status() as stdout, results_to(output, stdout) as out:
         given = _within_budget(given)
@@ -65,7 +66,7 @@ def profile(
             opened.profile(**given),
             out,
             lambda gamma: next(opened.search(gamma, 1, **given)),
-            visible(shlex.quote(store)),
+            visible(shlex.quote(without_secrets(store))),
         )
 
 

@@ -7,6 +7,7 @@ from typer import Option
 
 from extsearch import api
 from extsearch.base.budget import Budget, format_size
+from extsearch.base.wording import without_secrets
 from extsearch.cli import options
 from extsearch.output.escape import visible
 
@@ -31,4 +32,6 @@ def verify(store: options.StoreArgument, memory: options.Memory = None) -> None:
     """Check every chunk of a store, and the format's invariants."""
     opened = api.open(store)
     opened.verify(memory=Budget.for_process(memory))
-    print(f"{visible(store)} is intact: {opened.info()['chunks']:,} chunks checked.")
+    print(
+        f"{visible(without_secrets(store))} is intact: {opened.info()['chunks']:,} chunks checked."
+    )

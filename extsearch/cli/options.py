@@ -15,6 +15,7 @@ from extsearch import api
 from extsearch.api import Query, Search
 from extsearch.base.budget import MIB, Budget
 from extsearch.base.errors import UsageError
+from extsearch.base.wording import without_secrets
 from extsearch.cli.flags import Flag, Given
 from extsearch.output.destination import text_file
 from extsearch.output.escape import visible
@@ -127,7 +128,7 @@ SEARCH = {
 
 def say(message: str) -> None:
     """A terminal gets whole words; anything else, one line."""
-    line = f"extsearch: {visible(message)}"
+    line = f"extsearch: {visible(without_secrets(message))}"
     if sys.stderr.isatty():
         width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
         lines = textwrap.wrap(

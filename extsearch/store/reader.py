@@ -2,7 +2,6 @@
 
 import json
 import os
-import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, cast
@@ -12,7 +11,8 @@ from numpy.typing import NDArray
 
 from extsearch.base.errors import StoreError
 from extsearch.store import format
-from extsearch.store.files import files_at, is_remote
+from extsearch.store.fetcher import Fetcher, RemoteFetcher
+from extsearch.store.files import files_at, is_remote, shown
 from extsearch.store.format import CHECKSUM_CHUNK, CHECKSUMS, DTYPES, ROOT
 
 if TYPE_CHECKING:
@@ -29,10 +29,12 @@ class OpenStore:
     """What the searches of one store share. Threads may race here, but only to equal values."""
 
     def __init__(self, location: str, storage_options: Mapping[str, Any] | None = None) -> None:
-        self.location = location.rstrip("/") or location
+        self.location = shown(location)
         self.storage_options = storage_options
-        self.address = self.location if is_remote(location) else os.path.abspath(location)
-        self.files = files_at(self.location, storage_options)
+        self.address = location if is_remote(location) else os.path.abspath(location)
+        self.files = files_at(
+            self.address if is_remote(location) else self.location, storage_options
+        )
         root = self.files.fetch(ROOT)
         if root is None:
             absent = not is_remote(location) and not os.path.exists(location)
@@ -64,7 +66,7 @@ def _replaced(location: str) -> StoreError:
 def _reopen(address: str, storage_options: Mapping[str, Any] | None, digest: str) -> OpenStore:
     store = OpenStore(address, storage_options)
     if store.digest != digest:
-        raise _replaced(address)
+        raise _replaced(store.location)
     return store
 
 
@@ -74,15 +76,26 @@ class Reader:
 
     def __init__(self, store: OpenStore, threads: int = 1) -> None:
         self.threads, self._ahead = threads, cast("ReadAhead | None", None)
-        self._counting = threading.Lock()
         self.store, self.metadata, self.arrays = store, store.metadata, store.arrays
         self._share = 0
         self._current: dict[str, tuple[int, NDArray[Any]]] = {}
-        self.chunks_read = 0
-        self.bytes_read, store.uncharged_bytes = store.uncharged_bytes, 0
+        fetcher = RemoteFetcher if is_remote(store.address) else Fetcher
+        self._fetcher, store.uncharged_bytes = (
+            fetcher(store.files, store.kept, store.uncharged_bytes),
+            0,
+        )
+        self._fresh = True
+
+    @property
+    def bytes_read(self) -> int:
+        return self._fetcher.bytes_read
+
+    @property
+    def chunks_read(self) -> int:
+        return self._fetcher.chunks_read
 
     def keep(self, cache_bytes: int) -> None:
-        self._share = cache_bytes // (len(self.arrays) - 1)
+        self._share = self._fetcher.share(cache_bytes) // (len(self.arrays) - 1)
 
     def chunk(self, name: str, index: int) -> NDArray[Any]:
         values = self.store.kept.get((name, index))
@@ -116,6 +129,7 @@ class Reader:
         if self._ahead:
             self._ahead.close()
         self._ahead, self.threads = None, 1
+        self._fetcher.rest()
 
     def chunks(self, name: str, start: int = 0) -> Iterator[tuple[int, NDArray[Any]]]:
         """The array from `start` on, a chunk at a time, each with the index of its first entry."""
@@ -185,8 +199,9 @@ class Reader:
         """An array's zarr.json only repeats the root's, but other Zarr readers go by it."""
         if name not in self.store.checked:
             key = f"{name}/{ROOT}"
+            content = self._present(key, self._fetcher.metadata(self.arrays[name]))
             try:
-                same = json.loads(self._fetch(key)) == self.arrays[name].document()
+                same = json.loads(content) == self.arrays[name].document()
             except (ValueError, RecursionError):
                 same = False
             if not same:
@@ -197,6 +212,11 @@ class Reader:
         """A function that loads the chunk, on any thread."""
         if index >= self.arrays[name].chunks:
             raise self.store.damaged(name, "is shorter than its offsets say")
+        if self._fresh:
+            self._fresh, checked = False, self.store.checked
+            self._fetcher.expect_starts(
+                one for one in self.arrays.values() if one.name not in checked
+            )
         self.check_metadata(name)
         if name == CHECKSUMS:
             checksum = self.metadata.table_checksums[index]
@@ -207,17 +227,13 @@ class Reader:
 
     def _load(self, name: str, index: int, checksum: int) -> NDArray[Any]:
         key = format.chunk_key(name, index)
-        content = self._fetch(key, chunks=1)
+        content = self._present(key, self._fetcher.chunk(self.arrays[name], index))
         try:
             return format.decode(content, checksum, self.arrays[name])
         except ValueError as error:
             raise self.store.damaged(key, str(error)) from None
 
-    def _fetch(self, key: str, chunks: int = 0) -> bytes:
-        content = self.store.files.fetch(key)
+    def _present(self, key: str, content: bytes | None) -> bytes:
         if content is None:
             raise self.store.damaged(key, "is missing")
-        with self._counting:
-            self.bytes_read += len(content)
-            self.chunks_read += chunks
         return content

@@ -1,8 +1,13 @@
 """Sizes, and the default budget."""
 
+import resource
+
 import pytest
 
-from extsearch.base.budget import available_memory, parse_size
+import extsearch
+from extsearch.base.budget import Budget, parse_size
+from extsearch.base.limits import available_memory, cores
+from tests.helpers import cli, jsonl, skewed_edges, write_edges
 
 
 def test_sizes():
@@ -14,6 +19,7 @@ def test_sizes():
     ("membership", "folder", "limit", "usage", "stat"),
     [
         ("0::/jobs/mine", "jobs", "max", "current", "inactive_file 50"),
+        ("0::/jobs/mine", "jobs/mine", "high", "current", "active_file 50"),
         (
             "4:memory:/docker/x",
             "memory",
@@ -32,3 +38,64 @@ def test_the_default_budget_heeds_container_limits(
     for name, content in ((limit, "1000"), (usage, "300"), ("stat", stat)):
         (group / f"memory.{name}").write_text(content + "\n")
     assert available_memory(tmp_path) == 750
+
+
+@pytest.mark.parametrize(
+    ("membership", "files", "expected"),
+    [
+        ("0::/jobs/mine", {"jobs/cpu.max": "250000 100000", "jobs/mine/cpu.max": "max 100000"}, 3),
+        (
+            "2:cpu,cpuacct:/",
+            {"cpu/cpu.cfs_quota_us": "50000", "cpu/cpu.cfs_period_us": "100000"},
+            1,
+        ),
+        ("2:cpu,cpuacct:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 64),
+    ],
+)
+def test_threads_heed_a_containers_quota(tmp_path, monkeypatch, membership, files, expected):
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
+    files = {f"sys/fs/cgroup/{name}": content for name, content in files.items()}
+    for name, content in {"proc/self/cgroup": membership, **files}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(content + "\n")
+    assert cores(tmp_path) == expected
+
+
+@pytest.mark.parametrize("memory", [{"MEM_PER_NODE": "4000"}, {"MEM_PER_CPU": "2000"}])
+def test_slurms_limits_count_without_a_cgroup(tmp_path, monkeypatch, memory):
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setattr("extsearch.base.limits.resident", lambda: 3999 * 2**20)
+    for name, value in {"CPUS_PER_TASK": "2", **memory}.items():
+        monkeypatch.setenv(f"SLURM_{name}", value)
+    assert (available_memory(tmp_path), cores(tmp_path)) == (2**20, 2)
+
+
+def limited(kind, size):
+    return {"preexec_fn": lambda: resource.setrlimit(kind, (size, size))}
+
+
+@pytest.mark.parametrize(
+    ("kind", "gibibytes"),
+    [(resource.RLIMIT_AS, 2), (resource.RLIMIT_AS, 9), (resource.RLIMIT_DATA, 2)],
+)
+def test_commands_work_under_a_ulimit(tmp_path, kind, gibibytes):
+    edges = [(f"v{u}", f"v{v}") for u, v in skewed_edges(60_000, 9000)]
+    store, limit = tmp_path / "store", limited(kind, gibibytes * 2**30)
+    cli("convert", write_edges(tmp_path / "edges", edges), store, **limit)
+    cli("vertices", store, "-o", tmp_path / "v.parquet", "--memory=100G", **limit)
+    flags = "--gamma=3", "--closest", "--containing=v7", "--weights", tmp_path / "v.parquet"
+    assert len(jsonl(cli("query", store, *flags, "--format=jsonl", **limit).stdout)) == 10
+
+
+def test_a_limit_that_no_budget_can_lift_is_stated(tmp_path):
+    (tmp_path / "g.mtx").write_text("%%MatrixMarket\n100000000 100000000 1\n1 2\n")
+    done = cli(
+        "convert",
+        tmp_path / "g.mtx",
+        tmp_path / "s",
+        status=1,
+        **limited(resource.RLIMIT_AS, 2**31),
+    )
+    assert "`ulimit -v 2097152` has room for" in done.stderr
+    with pytest.raises(extsearch.BudgetError, match=r"this machine has room for [\d.]+ [GT]iB"):
+        Budget.of("9999T").require(2**55, "a test")

@@ -3,6 +3,11 @@
 import csv
 import os
 import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
 
 import distributed
 import pytest
@@ -129,3 +134,75 @@ def test_a_cluster_finishes_although_a_worker_dies(social, tmp_path):
     for gamma in range(1, 9):
         found = jsonl((tmp_path / f"out/{gamma:04}.jsonl").read_text())
         assert found == as_lines(extsearch.open(social).search(gamma))
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts a part of Dask in a folder of its own, where a file may hide extsearch from it."""
+    processes = []
+
+    def start(part, *arguments, hidden=False):
+        (home := tmp_path / f"{part}-{len(processes)}").mkdir()
+        if hidden:
+            (home / "extsearch.py").write_text("raise ImportError('not here')")
+        command = [
+            sys.executable,
+            "-m",
+            f"distributed.cli.dask_{part}",
+            "--no-dashboard",
+            *arguments,
+        ]
+        command += ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--scheduler-file=../s"]
+        processes.append(subprocess.Popen(command, cwd=home, stderr=subprocess.DEVNULL))
+        return processes[-1]
+
+    yield start
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_machines_that_differ_from_the_client(social, tmp_path, start, monkeypatch):
+    scheduler = start("scheduler", "--port=0", hidden=True)
+    bare = start("worker", "--no-nanny", hidden=True)
+    while scheduler.poll() is None and "address" not in "".join(
+        map(Path.read_text, tmp_path.glob("s"))
+    ):
+        time.sleep(0.05)
+    with distributed.Client(scheduler_file=tmp_path / "s") as client:
+        monkeypatch.chdir(tmp_path)
+        (tmp_path / "q.csv").write_text("gamma\n3\n")
+        batch = "batch", social, "q.csv", "--scheduler", client.scheduler.address, "-o"
+        assert "a worker lacks this version of extsearch" in run(*batch, "out", status=1).stderr
+        assert bare.poll() is None
+        client.retire_workers(list(client.nthreads()), close_workers=True)
+        start("worker", "--no-nanny", "--nthreads=1", "--memory-limit=600MiB")
+        assert (
+            f"{tmp_path}/here is not a folder on a worker"
+            in run(*batch, "out", "--tmp=here", status=1).stderr
+        )
+        (tmp_path / "here").mkdir()
+        run(*batch, "out", "--tmp=here", "--memory=8G")
+        assert jsonl((tmp_path / "out/0001.jsonl").read_text()) == as_lines(
+            extsearch.open(social).search(3)
+        )
+        room = "__import__('extsearch.batch.worker').batch.worker._share_of_the_worker()[0]"
+        assert 100 * 2**20 < client.submit(eval, room, {}).result() < 480 * 2**20
+
+
+def test_a_tls_address_without_certificates_is_explained(social, tmp_path):
+    (tmp_path / "q.csv").write_text("gamma\n3\n")
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        address = f"tls://127.0.0.1:{server.getsockname()[1]}"
+        done = run(
+            "batch",
+            social,
+            tmp_path / "q.csv",
+            "-o",
+            tmp_path / "o",
+            "--scheduler",
+            address,
+            status=1,
+        )
+    assert "distributed.comm.tls.ca-file" in done.stderr and done.stderr.count("\n") == 1

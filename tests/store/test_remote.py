@@ -1,18 +1,26 @@
 """Stores on an HTTP server and an S3 server, both started here on loopback."""
 
+import contextlib
 import functools
 import http.server
 import json
+import multiprocessing
 import os
 import pickle
+import re
+import socket
 import threading
+import time
+import warnings
+from pathlib import Path
 
 import boto3
 import pytest
 from moto.server import ThreadedMotoServer
 
 import extsearch
-from tests.helpers import as_lines, cli, files_in, jsonl
+from extsearch.store.files import shown
+from tests.helpers import as_lines, cli, files_in, jsonl, run, skewed_edges
 
 
 @pytest.fixture(autouse=True)
@@ -32,16 +40,33 @@ class Faulty(http.server.SimpleHTTPRequestHandler):
     """Meets requests for the first chunk of edges with the server's `faults`, one each."""
 
     def do_GET(self):
-        faults = self.server.faults
-        fault = faults.pop(0) if faults and self.path.endswith("neighbors/c/0") else None
-        if fault == "cut":
+        server = self.server
+        self.path = re.sub("^http://[^/]*", "", self.path)  # as a proxy is asked
+        # A request's depth is the longest chain of answers that came before it.
+        depth = server.depth + 1
+        server.requests.append((self.path, self.headers["Authorization"]))
+        time.sleep(server.delay)
+        server.depth = max(server.depth, depth)
+        fault = server.faults.pop(0) if server.faults and "neighbors/c/0" in self.path else None
+        if fault in ("cut", "endless"):
             self.send_response(200)
-            self.send_header("Content-Length", "999")
+            self.send_header("Content-Length", "999999999")
             self.end_headers()
+            with contextlib.suppress(OSError):
+                for _ in range(900 * (fault == "endless")):
+                    self.wfile.write(bytes(2**20))
+                    server.sent += 1
+        elif fault == "stall":
+            self.rfile.read(1)
         elif fault:
             self.send_error(fault)
         else:
-            super().do_GET()
+            with contextlib.suppress(OSError):  # what was fetched ahead may be dropped
+                super().do_GET()
+
+    def do_HEAD(self):
+        self.server.requests.append(("HEAD", None))
+        super().do_HEAD()
 
     def log_message(self, *_message):
         pass
@@ -52,6 +77,8 @@ def web(social):
     handler = functools.partial(Faulty, directory=social.parent)
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         server.faults, server.url = [], f"http://127.0.0.1:{server.server_port}/store"
+        server.requests, server.delay, server.depth, server.sent = [], 0, 0, 0
+        server.socket.listen(128)
         threading.Thread(target=server.serve_forever, args=[0.01]).start()
         yield server
         server.shutdown()
@@ -90,6 +117,20 @@ def every_command_works(url, social, tmp_path):
     assert "not an extsearch store" in cli("info", url + "-absent", status=1).stderr
 
 
+def in_a_forked_child(store):
+    """Of a store that has been used, and that the child inherits rather than unpickles."""
+    context = multiprocessing.get_context("fork")
+    ours, theirs = context.Pipe()
+    child = context.Process(target=lambda: theirs.send(as_lines(store.search(5))))
+    with warnings.catch_warnings(action="ignore"):
+        child.start()
+    try:
+        assert ours.poll(30)
+        return ours.recv()
+    finally:
+        child.kill()
+
+
 def test_http(web, social, tmp_path):
     every_command_works(web.url, social, tmp_path)
 
@@ -98,6 +139,10 @@ def test_s3(bucket, social, tmp_path):
     every_command_works("s3://graphs/store", social, tmp_path)
     options = {"endpoint_url": bucket.meta.endpoint_url}
     store = pickle.loads(pickle.dumps(extsearch.open("s3://graphs/store", storage_options=options)))
+    with pytest.raises(extsearch.StoreError, match="there is no bucket 'absent'"):
+        extsearch.open("s3://absent/store")
+    assert in_a_forked_child(store) == as_lines(store.search(5))
+    store = extsearch.open("s3://graphs/store")
     bucket.delete_object(Bucket="graphs", Key="store/neighbors/c/0")
     with pytest.raises(extsearch.StoreError, match="neighbors/c/0 is missing"):
         list(store.search(5))
@@ -114,3 +159,89 @@ def test_a_failed_fetch_is_an_error(web, fault):
     web.faults += [fault] * 20
     done = cli("query", web.url, "--gamma=5", status=1)
     assert done.stdout == "" and "neighbors/c/0" in done.stderr and done.stderr.count("\n") == 1
+
+
+def test_a_store_works_after_a_fork_in_both_processes(web, social):
+    store = extsearch.open(web.url)
+    assert (
+        in_a_forked_child(store)
+        == as_lines(store.search(5))
+        == as_lines(extsearch.open(social).search(5))
+    )
+
+
+def test_secrets_reach_the_server_and_nothing_else(web, tmp_path, caplog):
+    url = web.url.replace("://", "://ann:hunter2@") + "/?sig=hunter2%2F%3d&x=1"
+    (tmp_path / "q.csv").write_text("gamma,containing\n5,\n5,nobody\n500,\n")
+    caplog.set_level("DEBUG", "extsearch")
+    said = [
+        run("query", url, "--gamma=500"),
+        run("query", url, status=2),
+        run("query", url, url, "--gamma=5", status=2),
+        run("profile", url),
+        run("verify", url),
+        run("convert", url, tmp_path / "copy"),
+        run("batch", url, tmp_path / "q.csv", "-o", tmp_path / "out", status=1),
+        run("info", url.replace("/store", "/absent"), status=1),
+        run("info", url.replace("hunter2@", "a/b?hunter2@"), status=1),
+        run("info", url.replace("http", "ftp"), status=2),
+    ]
+    assert all(path.endswith("?sig=hunter2%2F%3d&x=1") and user for path, user in web.requests)
+    web.faults += [403]
+    store = extsearch.open(url)
+    with pytest.raises(extsearch.StoreError, match="HTTP 403") as error:
+        list(search := store.search(5))
+    extsearch.convert(store, tmp_path / "again")
+    texts = [one.stdout + one.stderr for one in said] + [
+        repr((store, search, error.value)),
+        caplog.text,
+    ]
+    assert "hunter2" not in "".join(texts) + str(files_in(tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("url", "expected"),
+    [
+        ("https://u:p@ss w/@host:8/a/?s=1@2", "https://host:8/a"),
+        ("https://token@host/a/", "https://host/a"),
+        ("https://host:8/@a?s=1", "https://host:8/@a"),
+        ("http://[::1]:8/a#b", "http://[::1]:8/a"),
+    ],
+)
+def test_how_a_url_is_shown(url, expected):
+    assert shown(url) == expected
+
+
+def test_a_proxy_is_used(web, social, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as deaf:
+        monkeypatch.setenv("http_proxy", web.url.removesuffix("/store"))
+        store = extsearch.open(f"http://127.0.0.1:{deaf.getsockname()[1]}/store")
+        assert as_lines(store.search(5)) == as_lines(extsearch.open(social).search(5))
+
+
+@pytest.mark.parametrize(("fault", "words"), [("stall", "stalled"), ("endless", "over the limit")])
+def test_a_server_can_hold_neither_time_nor_memory(web, monkeypatch, fault, words):
+    store = extsearch.open(web.url)
+    if fault == "stall":
+        monkeypatch.setattr("extsearch.store.transports.SILENT_SECONDS", 1)
+        store = extsearch.open(web.url)
+    web.faults += [fault] * 5
+    with pytest.raises(extsearch.StoreError, match=words):
+        list(store.search(5))
+    assert len(web.faults) >= 3 and web.sent < 100
+
+
+def test_chunks_are_fetched_ahead_once_each(web, tmp_path, tiny):
+    tiny(vertex_chunk=512, edge_chunk=512)
+    edges = skewed_edges(40_000, 3000)
+    local = extsearch.convert(
+        edges, Path(web.RequestHandlerClass.keywords["directory"], "fine"), force=True
+    )
+    url, web.delay = web.url.replace("/store", "/fine"), 0.05
+    assert as_lines(extsearch.open(url).search(5)) == as_lines(local.search(5))
+    assert web.depth <= 8
+    web.requests.clear()
+    web.depth, search = 0, extsearch.open(url).search(5, algorithm="online-all")
+    assert as_lines(search) == as_lines(local.search(5))
+    assert len(set(web.requests)) == len(web.requests) > 2 * web.depth
+    assert ("HEAD", None) not in web.requests
