@@ -14,6 +14,7 @@ import zarr
 import extsearch
 from bench import budgets, harness
 from bench.harness import EXTSEARCH, Run, duration, median_runs, ratio, run
+from bench.server import slow_server
 from bench.targets import Result, within
 
 PEERS = (sys.executable, "-P", Path(__file__).with_name("core_peers.py"))
@@ -40,7 +41,9 @@ class Bench:
     def grid(self) -> Path:
         return self.store("grid", self.scale)
 
-    def search(self, command: Sequence[object], store: Path, *flags: object) -> tuple[float, str]:
+    def search(
+        self, command: Sequence[object], store: Path | str, *flags: object
+    ) -> tuple[float, str]:
         """The time without start-up and output, and the answer."""
         stats = self.folder / "stats.json"
         done = run(*command, "query", store, *flags, "--format=jsonl", "--stats", stats)
@@ -90,7 +93,7 @@ class Bench:
             )
 
     def against_release(
-        self, job: str, store: Path, flags: Sequence[object], least: float, repeats: int
+        self, job: str, store: Path | str, flags: Sequence[object], least: float, repeats: int
     ) -> Result:
         turns = [
             [self.search(command, store, *flags) for command in (EXTSEARCH, harness.release())]
@@ -199,6 +202,26 @@ class Bench:
                     else _beside(title, ours, "core", core)
                 )
 
+    def remote(self) -> Iterator[Result]:
+        with slow_server(self.rmat.parent) as server:
+            url = f"http://127.0.0.1:{server.server_port}/{self.rmat.name}"
+            yield self.against_release(
+                "`online-all`", url, ("--gamma", 20, "--algorithm=online-all"), 8, 1
+            )
+            trips = []
+            for command in (EXTSEARCH, harness.release()):
+                server.depth = 0
+                run(*command, "query", url, "--gamma", 20)
+                trips.append(server.depth)
+        yield Result(
+            "top 10: round trips in sequence",
+            str(trips[0]),
+            f"0.1.0: {trips[1]}",
+            "",
+            "at most 8",
+            trips[0] <= 8,
+        )
+
     def large(self) -> Iterator[Result]:
         if self._large is None:
             return
@@ -233,7 +256,14 @@ def _beside(job: str, ours: Run, name: str, other: Run) -> Result:
 
 PARTS: dict[str, Callable[[Bench], Iterator[Result]]] = {
     part.__name__: part
-    for part in (Bench.questions, Bench.scans, Bench.cores, Bench.cohesions, Bench.large)
+    for part in (
+        Bench.questions,
+        Bench.scans,
+        Bench.cores,
+        Bench.cohesions,
+        Bench.remote,
+        Bench.large,
+    )
 }
 
 

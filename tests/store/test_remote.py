@@ -240,8 +240,8 @@ def test_chunks_are_fetched_ahead_once_each(web, tmp_path, tiny):
     url, web.delay = web.url.replace("/store", "/fine"), 0.05
     assert as_lines(extsearch.open(url).search(5)) == as_lines(local.search(5))
     assert web.depth <= 8
-    web.requests.clear()
-    web.depth, search = 0, extsearch.open(url).search(5, algorithm="online-all")
+    web.depth, search = 0, extsearch.open(f"{url}?scan").search(5, algorithm="online-all")
     assert as_lines(search) == as_lines(local.search(5))
-    assert len(set(web.requests)) == len(web.requests) > 2 * web.depth
+    scanned = [path for path, _ in web.requests if path.endswith("?scan")]
+    assert len(set(scanned)) == len(scanned) > 2 * web.depth
     assert ("HEAD", None) not in web.requests
