@@ -69,7 +69,7 @@ class RemoteFetcher(Fetcher):
                 self._started[array.name],
             )
             for at in [
-                at for at in started if at >= 0 and not run.stop - 4 <= at < run.stop + _MOST_AHEAD
+                at for at in started if at > 0 and not run.stop - 4 <= at < run.stop + _MOST_AHEAD
             ]:
                 started.pop(at).cancel()
             for at in wanted:

@@ -243,5 +243,6 @@ def test_chunks_are_fetched_ahead_once_each(web, tmp_path, tiny):
     web.depth, search = 0, extsearch.open(f"{url}?scan").search(5, algorithm="online-all")
     assert as_lines(search) == as_lines(local.search(5))
     scanned = [path for path, _ in web.requests if path.endswith("?scan")]
-    assert len(set(scanned)) == len(scanned) > 2 * web.depth
+    assert [path for path in scanned if scanned.count(path) > 1] == []
+    assert len(scanned) > 2 * web.depth
     assert ("HEAD", None) not in web.requests
