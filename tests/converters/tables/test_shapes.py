@@ -1,6 +1,9 @@
 """Rows that are not one edge each."""
 
 import io
+import os
+import subprocess
+import sys
 
 import networkx
 import numpy as np
@@ -224,6 +227,17 @@ def test_bad_shapes(tmp_path, content, format, words):
 def test_small_tables(tmp_path, content, rows):
     (tmp_path / "queries").write_bytes(content)
     assert read_table(tmp_path / "queries", "gamma") == rows
+
+
+def test_small_tables_in_the_c_locale(tmp_path):
+    (tmp_path / "queries").write_bytes("gamma,name\n3,Zoë\n".encode())
+    program = (
+        "from pathlib import Path; from extsearch.api.tables import read_table; "
+        "print(ascii(read_table(Path('queries'), 'gamma')[1]))"
+    )
+    plain = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    printed = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, env=plain)
+    assert printed == b"(2, ['3', 'Zo\\xeb'])\n"
 
 
 def test_small_tables_that_cannot_be_read(tmp_path):
