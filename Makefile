@@ -4,16 +4,23 @@ BIN := $(abspath $(VENV))/bin
 PIP := $(BIN)/python -m pip install --quiet --no-compile
 KERNELS := $(shell find extsearch converters -name '*.pyx' -o -name '*.px[di]')
 FUZZ_SECONDS ?= 20
+WRITE_NOVEL := import networkx as nx; nx.write_edgelist(nx.les_miserables_graph(), 'novel.txt', data=False)
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint fuzz packages bench
+.PHONY: demo test lint fuzz packages oldest bench
 
-demo: $(VENV)/installed
+demo: $(VENV)/with-plots
 	mkdir -p build/demo
+	cd build/demo && $(BIN)/python -c "$(WRITE_NOVEL)"
+	$(BIN)/extsearch convert build/demo/novel.txt build/demo/novel --force
+	$(BIN)/extsearch profile build/demo/novel
+	$(BIN)/extsearch query build/demo/novel --gamma 4 --disjoint
+	$(BIN)/extsearch plot build/demo/novel --gamma 4 --disjoint -o build/demo/novel.html
 	$(BIN)/python -m bench.generate rmat --scale 19 -o build/demo/edges.txt
 	$(BIN)/extsearch convert build/demo/edges.txt build/demo/store --force
-	$(BIN)/extsearch query build/demo/store --gamma 20
+	$(BIN)/extsearch query build/demo/store --gamma 20 -k 3
 	$(BIN)/extsearch compare build/demo/store --gamma 20
+	@echo "Open build/demo/novel.html in a browser."
 
 test: $(VENV)/with-test
 	$(BIN)/python -m pytest
@@ -37,6 +44,14 @@ packages: $(VENV)/installed
 	$(PIP) build
 	BIN=$(BIN) bash .ci/packages
 
+# The tests, on the lowest declared version of every dependency. PYTHON should be the oldest too.
+oldest: $(VENV)/created
+	$(PYTHON) -m venv --clear build/oldest
+	$(BIN)/python .ci/oldest.py > build/oldest/pins.txt
+	$(BIN)/python -m pip --python build/oldest/bin/python install --quiet \
+		--constraint build/oldest/pins.txt --editable '.[all]' --group test
+	build/oldest/bin/python -m pytest
+
 bench: $(VENV)/installed $(VENV)/with-peers
 	$(BIN)/python -m bench.targets --write
 	$(BIN)/python -m bench.queries --write
@@ -52,6 +67,10 @@ $(VENV)/installed: pyproject.toml setup.py $(KERNELS) $(VENV)/created
 
 $(VENV)/with-test: pyproject.toml setup.py $(KERNELS) $(VENV)/created
 	$(PIP) --no-build-isolation --editable '.[all]' --group test
+	touch $@ $(VENV)/with-plots $(VENV)/installed
+
+$(VENV)/with-plots: pyproject.toml setup.py $(KERNELS) $(VENV)/created
+	$(PIP) --no-build-isolation --editable '.[plot]'
 	touch $@ $(VENV)/installed
 
 $(VENV)/with-%: pyproject.toml $(VENV)/created

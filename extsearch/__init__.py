@@ -14,6 +14,7 @@ from extsearch.base.errors import (
     StoreError,
     UsageError,
 )
+from extsearch.output.pictures import plot
 
 if TYPE_CHECKING:
     from extsearch.api import convert
@@ -36,6 +37,7 @@ __all__ = [
     "VertexTable",
     "convert",
     "open",
+    "plot",
 ]
 
 

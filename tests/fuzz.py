@@ -21,6 +21,8 @@ import numpy as np
 import pytest
 
 import extsearch
+from extsearch.search._forest import Forest
+from extsearch.search.cohesion import MEASURES
 from extsearch.search.plan import Plan
 from extsearch.store import writer
 from extsearch_converters import _texts
@@ -131,7 +133,36 @@ def fuzz_store(folder, chance, patch):
     patch.setattr(writer, "edge_chunk", lambda *_: edges)
     patch.setattr(writer, "vertex_chunk", lambda *_: vertices)
     patch.setattr(Plan, "edge_room", lambda *_: room)
+    patch.setattr("extsearch.search.cohesion.core._LEAST_FOR_A_GIANT", 0)
+    patch.setattr("extsearch.search.prefix._FIRST_LOAD", 8)
+    patch.setattr("extsearch.search.orders.closest._HOPS_BY_PASSES", chance.choice([1, 8]))
     return [(f"v{u}", f"v{v}") for u, v in random_graph(chance.randrange(10**6))[0]], {}
+
+
+def fuzz_question(edges, chance):
+    vertex, listed = chance.choice(edges)[0], {u: chance.randrange(4) for u, _ in edges}
+    orders = [{}, {}, {"closest": True, "containing": vertex}, {"weights": listed}]
+    return {"disjoint": chance.random() < 0.3, **chance.choice(orders)}
+
+
+def check_cohesions(chance):
+    """Dating the edges must keep the ones that a single solve does."""
+    vertices = chance.randint(2, 30)
+    pairs = {
+        tuple(sorted(chance.sample(range(vertices), 2))[::-1])
+        for _ in range(chance.randint(1, 120))
+    }
+    for name in ("truss", "connectivity", "density"):
+        kernel = MEASURES[name].kernel(
+            vertices, len(pairs), chance.randint(1, 7), chance.choice([0, 10**6])
+        )
+        kernel.add_pairs(np.array(sorted(pairs), np.uint32))
+        kernel.peel()
+        cohesive, forest = len(kernel.pairs()), Forest(vertices, np.empty(0, np.uint32), False)
+        kernel.count_icc(0)
+        forest.grow(vertices)
+        found = [*forest.enum_ic(kernel, np.zeros(vertices), 0), *forest.close_class()]
+        assert sum(one.edges for one in found) == cohesive
 
 
 def exactly(data):
@@ -198,6 +229,7 @@ def fuzz_kernels(chance):
         check_splitter(data, chance)
         check_cells(data, chance)
         check_gml(chance)
+        check_cohesions(chance)
         check_numbers(mutate(chance.choice([b"-9223372036854775807", b"1.50e+02", b"7,5"]), chance))
         with contextlib.suppress(ValueError):
             scanner = Scanner(5, chance.randrange(3), chance.randint(1, 2))
@@ -223,15 +255,17 @@ def run_case(seed, folder):
             store.verify()
             return "converted"
         for algorithm in ("local", "online-all"):
-            for cohesion in ("core", "truss"):
-                with contextlib.suppress(extsearch.StoreError, extsearch.BudgetError):
-                    as_lines(
-                        store.search(
-                            chance.randint(1, 4), None, cohesion=cohesion, algorithm=algorithm
-                        )
-                    )
-        with contextlib.suppress(extsearch.StoreError):
-            store.verify()
+            for cohesion in MEASURES:
+                options = {
+                    "cohesion": cohesion,
+                    "algorithm": algorithm,
+                    **fuzz_question(source, chance),
+                }
+                with contextlib.suppress(extsearch.ExtsearchError):
+                    as_lines(store.search(chance.randint(1, 4), None, **options), "new")
+        for task in (store.profile, store.verify):
+            with contextlib.suppress(extsearch.StoreError):
+                task()
         return "searched"
 
 

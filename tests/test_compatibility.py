@@ -13,11 +13,10 @@ from dataclasses import fields
 from pathlib import Path
 
 import pytest
-import typer
 
 import extsearch
 from extsearch.cli import app
-from tests.helpers import as_lines, cli, jsonl
+from tests.helpers import as_lines, cli, jsonl, run
 
 STORES = Path(__file__).parent / "format1"
 
@@ -87,7 +86,7 @@ SEARCH = "--disjoint --closest --weights --weight-column --default-weight --thre
 SEARCH += "--gamma -k --min-influence --non-containment --cohesion --containing --memory --tmp"
 FLAGS = {
     "convert": "--weights --weight-column --default-weight --names --columns --format --delimiter "
-    "--header --no-header --encoding --memory --tmp --threads --force",
+    "--header --no-header --encoding --memory --tmp --threads --force --bipartite --stats",
     "query": f"{SEARCH} --all --algorithm --growth --format -o --output --stats --members",
     "profile": "--format -o --output --memory --tmp --threads",
     "vertices": "--format -o --output --memory --tmp --threads",
@@ -101,11 +100,11 @@ FLAGS = {
 
 @pytest.mark.parametrize("command", FLAGS)
 def test_the_flags(command):
-    options = typer.main.get_command(app).commands[command].params
+    options = app.commands[command].params
     flags = {flag for one in options for flag in one.opts + one.secondary_opts if flag[0] == "-"}
     assert flags >= set(FLAGS[command].split())
-    usage = cli(command, "--help").stdout
-    assert all(flag in usage for flag in flags)
+    usage = run(command, "--help").stdout
+    assert all(flag in usage for flag in flags) and not re.search("[<>{}]|None", usage)
 
 
 def test_the_output_fields(tmp_path):

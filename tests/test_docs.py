@@ -7,8 +7,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import networkx
 import pytest
 
+import extsearch
+from tests.helpers import run
 from tests.test_compatibility import FLAGS
 
 ROOT = Path(__file__).parent.parent
@@ -43,6 +46,12 @@ def test_links(page):
         assert target.exists()
         if anchor:
             assert f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower()
+
+
+def test_the_readme_shows_what_its_example_prints(tmp_path):
+    store = extsearch.convert(networkx.les_miserables_graph(), tmp_path / "novel")
+    table = run("query", store.address, "--gamma=4", "--disjoint", "-k", 3).stdout
+    assert table.partition("Loaded")[0] in PAGES[0].read_text()
 
 
 def test_the_reference_names_every_flag():

@@ -15,6 +15,7 @@ from extsearch_converters.blocks import Ids, Texts, id_at, simplest
 from extsearch_converters.formats.detect import detect_binary, detect_signature
 from extsearch_converters.formats.node_attributes import ATTRIBUTED, read_attribute
 from extsearch_converters.formats.parquet import ParquetTable
+from extsearch_converters.formats.vertex_exports import is_own_export, read_field, unguarded
 from extsearch_converters.reading import Reading
 from extsearch_converters.sources.files import Files
 from extsearch_converters.sources.inputs import Input, open_inputs
@@ -65,6 +66,9 @@ class _VertexTable(Files):
                     yield Entries(ids, values, partial(_node, source.name, ids)), ""
             elif format in ("npy", "npz", "webgraph", "mtx"):
                 raise InputError(f"{source.name} is no table; give an id and a value on each row")
+            elif source.text().peek(64).lstrip().startswith(b'{"'):
+                for ids, values in read_field(source.text(), self._attributes()):
+                    yield Entries(ids, values, partial(_node, source.name, ids)), ""
             else:
                 yield from self._delimited(source, reading)
 
@@ -128,7 +132,8 @@ class _VertexTable(Files):
         for block in table.read(as_text=True):
             assert isinstance(block.values, Texts)
             where = partial(_line, text.name, table, block)
-            yield Entries(simplest(block.values[0::2]), block.values[1::2], where), sample.delimiter
+            keys = unguarded(block.values[0::2]) if is_own_export(header) else block.values[0::2]
+            yield Entries(simplest(keys), block.values[1::2], where), sample.delimiter
 
 
 def _lists_only_ids(sample: Sample) -> bool:

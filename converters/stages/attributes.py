@@ -9,7 +9,7 @@ from extsearch.base.allocation import allocate
 from extsearch.base.errors import InputError, quoted
 from extsearch.base.threads import ahead
 from extsearch_converters.blocks import id_at
-from extsearch_converters.formats.vertex_tables import Entries, NameFile
+from extsearch_converters.formats.vertex_tables import Entries, NameFile, WeightFile
 from extsearch_converters.formats.weight_values import NameValues, WeightSource
 from extsearch_converters.reading import Reading
 from extsearch_converters.stages.ids import ABSENT
@@ -37,7 +37,8 @@ def assign_weights(
             empty = entries.where(int((blank & known).argmax()))
         numbers[blank] = ABSENT
         _assign(weights, numbers, entries.values + 0.0, entries, "weight")  # no -0.0
-    if not matches:
+    # No weights at all, from Python, is how a program says that everyone gets the default.
+    if not matches and (stranger or isinstance(source, WeightFile)):
         raise _unmatched(source.name, stranger, vertices)
     missing = np.isnan(weights)
     if count := np.count_nonzero(missing):

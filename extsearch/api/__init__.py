@@ -9,6 +9,7 @@ from extsearch.api.members import Members
 from extsearch.api.search import Search, Stats
 from extsearch.api.store import Store, open
 from extsearch.api.subgraph import Subgraph
+from extsearch.api.tables import read_table
 from extsearch.search.query import Query
 
 if TYPE_CHECKING:
@@ -36,5 +37,6 @@ __all__ = [
     "VertexTable",
     "convert",
     "open",
+    "read_table",
 ]
 legacy.register()

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from extsearch.api import notebook
 from extsearch.api.members import Members, Places
 from extsearch.base.errors import UsageError, require
 from extsearch.search.cohesion import cohesion_of
@@ -124,6 +125,9 @@ class Community:
         members = places.ranks(positions), places.weights_at(positions)
         figures = self.rank, self.influence, self.edges, self._found.children
         return restore, (places.reader.store, measure, figures, members, new)
+
+    def _repr_html_(self) -> str:
+        return notebook.communities("Community", [self], "all")
 
     def __repr__(self) -> str:
         return (

@@ -1,10 +1,12 @@
 """What the core numbers tell: the size of each core, and a row for each vertex."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
+from extsearch.api import notebook
 from extsearch.api.members import Members
 from extsearch.base.errors import require
 from extsearch.search.decomposition import CoreSize, Decomposition
@@ -38,6 +40,15 @@ class Profile(Sequence[CoreSize]):
     def to_pandas(self) -> "pandas.DataFrame":
         pandas = require("pandas", "pandas", "to_pandas")
         return pandas.DataFrame(self._sizes, columns=CoreSize._fields, dtype="int64")
+
+    def _repr_html_(self) -> str:
+        steps = np.unique(np.geomspace(1, max(len(self), 1), 2 * notebook.ROWS).round().astype(int))
+        rows = (
+            self
+            if len(self) <= 2 * notebook.ROWS
+            else [self[gamma - 1] for gamma in steps.tolist()]
+        )
+        return notebook.table(f"The cores, up to γ = {len(self)}", CoreSize._fields, rows)
 
     def __repr__(self) -> str:
         return f"<Profile of the cores up to gamma={len(self)}>"
@@ -80,6 +91,12 @@ class VertexTable:
         return pandas.concat(
             map(pandas.DataFrame, self.batches()), ignore_index=True
         ).infer_objects()
+
+    def _repr_html_(self) -> str:
+        rows = [list(row.values()) for row in itertools.islice(self, notebook.ROWS)]
+        return notebook.table(
+            f"The first {len(rows)} of {len(self):,} vertices", self.columns, rows
+        )
 
     def __repr__(self) -> str:
         return f"<VertexTable of {self._store.location!r}: {len(self):,} rows>"

@@ -3,12 +3,12 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from extsearch.api import advice
+from extsearch.api import advice, notebook
 from extsearch.api.community import Community, Origin
 from extsearch.api.subgraph import Subgraph
 from extsearch.base.allocation import trim_heap
@@ -119,6 +119,10 @@ class Search:
             seconds=self._seconds,
         )
 
+    def again(self, **changes: Any) -> "Search":
+        """A new search with the same arguments, but for these."""
+        return self.store.search(**{**vars(self.query), **changes})
+
     def explain(self, hints: bool = True) -> list[str]:
         """Ends the search, and says in the command line's words why its answer was empty or short.
         `hints` adds a question that might tell more."""
@@ -138,7 +142,9 @@ class Search:
         def finish() -> Subgraph:
             self.close()
             reached = labels[: self._prefix.vertices]
-            return Subgraph(self._prefix.order, reached, self.query, plan.resources.budget)
+            return Subgraph(
+                self._prefix.order, reached, self._engine.wanted, self.query, plan.resources.budget
+            )
 
         return finish
 
@@ -160,6 +166,10 @@ class Search:
             rows.append([getattr(community, column) for column in columns])
             rows[-1] += [members.ids(), *[members.names()] * named]
         return pandas.DataFrame(rows, columns=[*columns, "members", *["names"] * named])
+
+    def _repr_html_(self) -> str:
+        with self.again(k=min(self.query.k or notebook.ROWS, notebook.ROWS)) as first:
+            return notebook.communities(f"The first results at γ = {self.query.gamma}", list(first))
 
     def __repr__(self) -> str:
         query, location = self.query, self._reader.store.location

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+from extsearch.api import notebook
 from extsearch.api.cores import Profile, VertexTable
 from extsearch.api.search import Search
 from extsearch.api.signatures import method_of
@@ -106,6 +107,12 @@ class Store:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Store, (self._opened,)
+
+    def _repr_html_(self) -> str:
+        fields = ("vertices", "edges", "max_degree", "weights", "ids", "names", "bytes")
+        return notebook.table(
+            f"Store {self._opened.location}", fields, [[*map(self.info().get, fields)]]
+        )
 
     def __repr__(self) -> str:
         return (

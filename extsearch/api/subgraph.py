@@ -13,14 +13,22 @@ from extsearch.search.subgraph import community_edges
 
 
 class Subgraph:
-    """members: everyone in any of them.  communities: the rank of the first that holds each."""
+    """members: everyone in any of them.  communities: the rank of the first that holds each.
+    chosen: the indices of the `containing` vertices.
+    """
 
     def __init__(
-        self, places: Places, labels: NDArray[np.uint32], query: Query, budget: Budget
+        self,
+        places: Places,
+        labels: NDArray[np.uint32],
+        wanted: NDArray[np.uint32],
+        query: Query,
+        budget: Budget,
     ) -> None:
         self._places, self._query, self._budget = places, query, budget
         self._positions = np.flatnonzero(labels).astype(np.uint32)
         self.members, self.communities = Members(places, self._positions), labels[self._positions]
+        self.chosen = np.flatnonzero(np.isin(self._positions, wanted))
 
     def edges(self) -> Iterator[NDArray[np.uint32]]:
         """Blocks of pairs of indices into `members`."""

@@ -1,15 +1,12 @@
 """The table of queries: a column for each option of `extsearch query`, and one for a name."""
 
-import codecs
-import csv
-import io
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
-from extsearch.api import Query
+from extsearch.api import Query, read_table
 from extsearch.base.errors import InputError, UsageError
 from extsearch.output import WRITERS
 
@@ -62,7 +59,7 @@ class Row:
 
 
 def read_rows(path: Path, default_format: str) -> list[Row]:
-    records = _records(path)
+    records = read_table(path, "gamma")
     if len(records) < 2:
         raise InputError(f"{path} has no queries; it needs a header such as gamma,k and a row each")
     line, header = records[0]
@@ -112,20 +109,3 @@ def _options(header: list[str], cells: list[str]) -> dict[str, Any]:
             raise UsageError("k and all exclude each other; keep one")
         options["k"] = None
     return options
-
-
-def _records(path: Path) -> list[tuple[int, list[str]]]:
-    try:
-        data = path.read_bytes()
-        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        text = data.decode("utf-16" if wide else "utf-8-sig")
-        header = re.search(r"(?im)^[^#\r\n]*gamma.*", text)
-        delimiter = max(",;\t", key=(header[0] if header else "").count)
-        lines = ("\n" if line.startswith("#") else line for line in io.StringIO(text, newline=""))
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        records = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}; check the path") from None
-    except (UnicodeError, csv.Error) as error:
-        raise InputError(f"{path} can't be read ({error}); save it as UTF-8 CSV") from None
-    return [(line, cells) for line, cells in records if any(cells)]

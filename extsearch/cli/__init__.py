@@ -5,58 +5,50 @@ import os
 import signal
 import sys
 from types import FrameType
-from typing import Annotated, NoReturn
+from typing import NoReturn
 
-import typer
+import click
 
 import extsearch
 from extsearch.base import limits
 from extsearch.cli import batch, compare, convert, cores, inspect, query
 from extsearch.cli.options import say
 
-app = typer.Typer(
-    add_completion=False,
+_ABOUT = """Find the most influential communities of a graph, exactly, within a memory budget.
+
+\b
+extsearch convert edges.txt store/
+extsearch profile store/
+extsearch query store/ --gamma 20
+"""
+
+
+class _InOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+app = _InOrder(
+    "extsearch",
+    [
+        convert.convert,
+        cores.profile,
+        query.query,
+        cores.vertices,
+        query.plot,
+        batch.batch,
+        compare.compare,
+        inspect.info,
+        inspect.verify,
+    ],
+    help=_ABOUT,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
 )
-for command in (
-    convert.convert,
-    cores.profile,
-    query.query,
-    cores.vertices,
-    compare.compare,
-    inspect.info,
-    inspect.verify,
-    batch.batch,
-    query.plot,
-):
-    app.command()(command)
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"extsearch {extsearch.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _about(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
-    ] = False,
-) -> None:
-    """Find the most influential communities of a graph, exactly, within a memory budget.
-
-    \b
-    extsearch convert edges.txt store/
-    extsearch profile store/
-    extsearch query store/ --gamma 20
-    """
+click.version_option(extsearch.__version__, message="extsearch %(version)s")(app)
 
 
 class _Stopped(BaseException):
-    """Not a KeyboardInterrupt, whose handling differs between versions of typer."""
+    """Not a KeyboardInterrupt, which libraries catch and turn into errors of their own."""
 
     def __init__(self, number: int) -> None:
         self.number = number
@@ -74,12 +66,11 @@ def _handle_signals(handler: "signal._HANDLER") -> None:
 
 
 def _run(arguments: list[str]) -> int:
-    command = typer.main.get_command(app)
     try:
-        with command.make_context("extsearch", arguments) as context:
-            command.invoke(context)
+        with app.make_context("extsearch", arguments) as context:
+            app.invoke(context)
         sys.stdout.flush()
-    except typer.Exit as done:
+    except click.exceptions.Exit as done:
         return done.exit_code
     except BrokenPipeError:
         _discard_output()
@@ -98,11 +89,8 @@ def _run(arguments: list[str]) -> int:
         say(f"error: {error.filename or 'the output'}: {error.strerror}")
         _discard_output()
         return 1
-    except Exception as error:
-        # typer's usage errors are click's in some versions and its own in others.
-        if not hasattr(error, "format_message"):
-            raise
-        usage = getattr(getattr(error, "ctx", None), "command_path", "extsearch")
+    except click.UsageError as error:
+        usage = error.ctx.command_path if error.ctx else "extsearch"
         say(f"error: {' '.join(error.format_message().split())} See `{usage} --help`.")
         return 2
     return 0

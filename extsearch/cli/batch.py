@@ -2,38 +2,49 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Annotated
 
-import typer
-from typer import Argument, Option
+import click
 
 from extsearch import api
 from extsearch.base.budget import Budget
 from extsearch.base.errors import UsageError
 from extsearch.base.resources import Resources
 from extsearch.cli import options
+from extsearch.cli.flags import command, option
 from extsearch.cli.options import one_of, say
 from extsearch.output import WRITERS
 
 
+@command(
+    options.STORE,
+    click.Argument(["queries"], type=options.PATH),
+    option(
+        "-o --output", "DIR", "The folder for results and stats.csv.", options.PATH, required=True
+    ),
+    option(
+        "--format",
+        "F",
+        "table, jsonl, csv or graphml, for rows that name none.  [default: jsonl]",
+        default="jsonl",
+    ),
+    options.MEMORY,
+    options.TMP,
+    option("--scheduler", "ADDRESS", "Spread the rows over this Dask cluster."),
+)
 def batch(
-    store: options.StoreArgument,
-    queries: Annotated[
-        Path, Argument(metavar="QUERIES", help="A CSV file with a column for each query option.")
-    ],
-    output: Annotated[
-        Path, Option("-o", "--output", metavar="DIR", help="The folder for results and stats.csv.")
-    ],
-    format: Annotated[
-        str, Option(metavar="jsonl|csv|graphml|table", help="For rows that name no format.")
-    ] = "jsonl",
-    memory: options.Memory = None,
-    tmp: options.Tmp = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Spread the rows over this Dask cluster.")
-    ] = None,
+    store: str,
+    queries: Path,
+    output: Path,
+    format: str,
+    memory: str | None,
+    tmp: Path | None,
+    scheduler: str | None,
 ) -> None:
-    """Run a table of queries. A rerun skips the rows that are finished."""
+    """Run a table of queries.
+
+    QUERIES is a CSV file with a column for each option of `extsearch query`. A rerun skips the rows
+    that are finished.
+    """
     from extsearch.batch.rows import read_rows
     from extsearch.batch.run import run_batch
 
@@ -52,4 +63,4 @@ def batch(
     counts = ", ".join(f"{tally[status]:,} {status}" for status in ("done", "skipped", "failed"))
     say(f"{counts}; see {output / 'stats.csv'}")
     if tally["failed"]:
-        raise typer.Exit(1)
+        raise click.exceptions.Exit(1)

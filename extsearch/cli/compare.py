@@ -10,13 +10,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-import typer
+import click
 
 from extsearch.base.budget import child_environment, format_size
 from extsearch.base.errors import ExtsearchError, UsageError
 from extsearch.base.progress import current_progress
 from extsearch.cli import options
-from extsearch.cli.flags import Given, as_arguments, takes
+from extsearch.cli.flags import Given, as_arguments, command
 from extsearch.cli.progress import showing_status
 
 _FIGURES: dict[str, tuple[str, Callable[[float], str]]] = {
@@ -37,11 +37,12 @@ class _Run:
     figures: dict[str, float]
 
 
-@takes(options.SEARCH, without=("algorithm",))
-def compare(store: options.StoreArgument, given: Given) -> None:
-    """Run both algorithms, check that they agree, and show their costs.
+@command(options.STORE, flags=options.SEARCH, without=("algorithm",))
+def compare(store: str, given: Given) -> None:
+    """Run both algorithms, and show their costs.
 
-    Each runs in a process of its own, within what this one leaves of --memory.
+    Their answers must agree. Each runs in a process of its own, within what this one leaves of
+    --memory.
     """
     options.search_keywords(store, given)
     if "weights" in given and Path(given["weights"]).is_fifo():
@@ -64,11 +65,11 @@ def _run(store: str, algorithm: str, flags: list[str]) -> _Run:
     current_progress().stage(f"running {algorithm}", None)
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as messages:
         stats = Path(folder, "stats.json")
-        command = [sys.executable, "-P", "-m", "extsearch", "query", "--format=jsonl", *flags]
-        command += [f"--algorithm={algorithm}", f"--stats={stats}", "--", store]
+        line = [sys.executable, "-P", "-m", "extsearch", "query", "--format=jsonl", *flags]
+        line += [f"--algorithm={algorithm}", f"--stats={stats}", "--", store]
         digest, lines, started = hashlib.sha256(), 0, time.perf_counter()
         with subprocess.Popen(
-            command, stdout=subprocess.PIPE, stderr=messages, env=child_environment()
+            line, stdout=subprocess.PIPE, stderr=messages, env=child_environment()
         ) as child:
             try:
                 while child.stdout and (data := child.stdout.read(2**20)):
@@ -84,5 +85,5 @@ def _run(store: str, algorithm: str, flags: list[str]) -> _Run:
             current_progress().close()
             messages.seek(0)
             sys.stderr.write(messages.read().decode(errors="replace"))
-            raise typer.Exit(child.returncode)
+            raise click.exceptions.Exit(child.returncode)
         return _Run(digest.digest(), lines, {**json.loads(stats.read_bytes()), "wall": wall})

@@ -3,51 +3,41 @@
 import shlex
 import sys
 from pathlib import Path
-from typing import Annotated
-
-from typer import Option
 
 from extsearch import api
 from extsearch.base.budget import Budget
 from extsearch.base.errors import ExtsearchError, UsageError, require
 from extsearch.base.wording import without_secrets
 from extsearch.cli import options
-from extsearch.cli.flags import Given, takes
-from extsearch.cli.options import FIGURE_BYTES, PICTURES, is_file, output_format, results_to
+from extsearch.cli.flags import Given, command, option
+from extsearch.cli.options import FIGURE_BYTES, is_file, output_format, results_to
 from extsearch.cli.progress import showing_status
 from extsearch.output.destination import replacing
 from extsearch.output.escape import visible
+from extsearch.output.pictures import STILLS
 
-_FLAGS = {name: options.SEARCH[name] for name in ("memory", "tmp", "threads")}
+_FLAGS = [options.MEMORY, options.TMP, options.THREADS]
 
 
 def _within_budget(given: Given, set_aside: int = 0) -> Given:
     return {**given, "memory": Budget.for_process(given.get("memory")).less(set_aside)}
 
 
-@takes(_FLAGS)
-def profile(
-    store: options.StoreArgument,
-    format: Annotated[
-        str | None, Option(metavar="table|jsonl|csv", help=options.FORMAT_HELP)
-    ] = None,
-    output: Annotated[
-        Path | None,
-        Option(
-            "-o", "--output", metavar="FILE", help="Write here. A .png, .svg or .pdf is a plot."
-        ),
-    ] = None,
-    *,
-    given: Given,
-) -> None:
+@command(
+    options.STORE,
+    options.format_option("table", "jsonl", "csv"),
+    option("-o --output", "FILE", "Write here. A .png, .svg or .pdf is a plot.", options.PATH),
+    flags=_FLAGS,
+)
+def profile(store: str, given: Given, format: str | None, output: Path | None) -> None:
     """Show how large each core is, to help choose --gamma."""
     from extsearch.output import profile as writers
 
-    format = output_format(format, output, ("table", "jsonl", "csv"), PICTURES)
+    format = output_format(format, output, ("table", "jsonl", "csv"), STILLS)
     opened = api.open(store)
-    if output and format in PICTURES:
+    if output and format in STILLS:
         require("matplotlib", "plot", "a picture")
-        from extsearch.output.profile_plot import plot
+        from extsearch.output.pictures.cores import plot
 
         with showing_status():
             sizes = opened.profile(**_within_budget(given, FIGURE_BYTES))
@@ -70,16 +60,13 @@ def profile(
         )
 
 
-@takes(_FLAGS)
-def vertices(
-    store: options.StoreArgument,
-    format: Annotated[
-        str | None, Option(metavar="table|jsonl|csv|parquet", help=options.FORMAT_HELP)
-    ] = None,
-    output: options.Output = None,
-    *,
-    given: Given,
-) -> None:
+@command(
+    options.STORE,
+    options.format_option("table", "jsonl", "csv", "parquet"),
+    options.OUTPUT,
+    flags=_FLAGS,
+)
+def vertices(store: str, given: Given, format: str | None, output: Path | None) -> None:
     """List every vertex's weight, degree and core number."""
     from extsearch.output import vertices as writers
 

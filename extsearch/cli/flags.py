@@ -1,49 +1,41 @@
-"""Lets a command take a table of flags as one argument, so that several can share it."""
+"""Commands that take a list of flags as one argument, so that several can share it."""
 
-import functools
-import inspect
-from collections.abc import Callable, Mapping
-from typing import Annotated, Any, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import click
+from click.core import ParameterSource
 
 Given = dict[str, Any]  # the flags that were given, by their keywords in the library
 
 
-class Flag(NamedTuple):
-    kind: Any
-    option: Any  # typer's
-    default: Any = None
+def option(names: str, metavar: str, help: str, kind: Any = str, **settings: Any) -> click.Option:
+    return click.Option(names.split(), metavar=metavar, help=help, type=kind, **settings)
 
 
-def takes(
-    flags: Mapping[str, Flag], without: tuple[str, ...] = ()
-) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """The flags stand in for the command's parameter `given`."""
-    table = {name: flag for name, flag in flags.items() if name not in without}
+def switch(names: str, help: str) -> click.Option:
+    return click.Option(names.split(), is_flag=True, help=help)
 
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
-        @functools.wraps(command)
+
+def command(
+    *own: click.Parameter, flags: Sequence[click.Option] = (), without: Sequence[str] = ()
+) -> Callable[[Callable[..., None]], click.Command]:
+    """The function takes each of its `own` parameters by name, and any `flags` as `given`."""
+    shared = {str(flag.name): flag for flag in flags if flag.name not in without}
+
+    def decorate(function: Callable[..., None]) -> click.Command:
         def run(**values: Any) -> None:
-            flagged = {name: values.pop(name) for name in table}
+            source = click.get_current_context().get_parameter_source
+            flagged = {name: values.pop(name) for name in shared}
             given = {
-                name: value
-                for name, value in flagged.items()
-                if value not in (table[name].default, [])
+                name: flagged[name] for name in shared if source(name) != ParameterSource.DEFAULT
             }
-            command(given=given, **values)
+            function(**values, **({"given": given} if shared else {}))
 
-        keyword, parameters = inspect.Parameter.KEYWORD_ONLY, []
-        for own in inspect.signature(command).parameters.values():
-            if own.name != "given":
-                parameters.append(own.replace(kind=keyword))
-                continue
-            for name, (kind, option, default) in table.items():
-                annotation = Annotated[kind, option]  # type: ignore[valid-type]
-                parameters.append(
-                    inspect.Parameter(name, keyword, default=default, annotation=annotation)
-                )
-        run.__annotations__ = {one.name: one.annotation for one in parameters}
-        vars(run)["__signature__"] = inspect.Signature(parameters)
-        return run
+        parameters = [*shared.values(), *own]
+        return click.Command(
+            function.__name__, callback=run, params=parameters, help=function.__doc__
+        )
 
     return decorate
 
@@ -53,6 +45,6 @@ def as_arguments(given: Given) -> list[str]:
     arguments = []
     for name, values in given.items():
         flag = f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}"
-        for value in values if isinstance(values, list) else [values]:
+        for value in values if isinstance(values, tuple) else [values]:
             arguments += [flag] if value is True else [flag, str(value)]
     return arguments

@@ -1,21 +1,17 @@
 """extsearch info, and extsearch verify"""
 
 import json
-from typing import Annotated
-
-from typer import Option
 
 from extsearch import api
 from extsearch.base.budget import Budget, format_size
 from extsearch.base.wording import without_secrets
 from extsearch.cli import options
+from extsearch.cli.flags import command, switch
 from extsearch.output.escape import visible
 
 
-def info(
-    store: options.StoreArgument,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
-) -> None:
+@command(options.STORE, switch("--json as_json", "Print one JSON object."))
+def info(store: str, as_json: bool) -> None:
     """Show what a store holds."""
     fields = api.open(store).info()
     if as_json:
@@ -28,8 +24,9 @@ def info(
         print(f"{field.replace('_', ' '):<20}{shown}")
 
 
-def verify(store: options.StoreArgument, memory: options.Memory = None) -> None:
-    """Check every chunk of a store, and the format's invariants."""
+@command(options.STORE, options.MEMORY)
+def verify(store: str, memory: str | None) -> None:
+    """Check that a store is undamaged."""
     opened = api.open(store)
     opened.verify(memory=Budget.for_process(memory))
     print(

@@ -7,123 +7,90 @@ import textwrap
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Annotated, Any, TextIO
+from typing import Any, TextIO
 
-from typer import Argument, Option
+import click
 
 from extsearch import api
 from extsearch.api import Query, Search
 from extsearch.base.budget import MIB, Budget
 from extsearch.base.errors import UsageError
 from extsearch.base.wording import without_secrets
-from extsearch.cli.flags import Flag, Given
+from extsearch.cli.flags import Given, option, switch
 from extsearch.output.destination import text_file
 from extsearch.output.escape import visible
 
-PICTURES = ("png", "svg", "pdf")
-FIGURE_BYTES = 96 * MIB
-FORMAT_HELP = "How to write it.  [default: by the suffix of -o, or table]"
+FIGURE_BYTES = 128 * MIB
+PATH = click.Path(path_type=Path, readable=False)  # whoever opens it has the better message
 
-Output = Annotated[
-    Path | None, Option("-o", "--output", metavar="FILE", help="Write here, not to stdout.")
-]
-StoreArgument = Annotated[
-    str, Argument(metavar="STORE", help="A store: a folder, or an s3:// or https:// URL.")
-]
-_MEMORY = Option(
-    metavar="SIZE",
-    help="The most resident memory for the whole command, such as 512M or 2G.  "
+STORE = click.Argument(["store"])
+OUTPUT = option("-o --output", "FILE", "Write here, not to stdout.", PATH)
+MEMORY = option(
+    "--memory",
+    "SIZE",
+    "The most resident memory for the whole command, such as 512M or 2G.  "
     "[default: half of what is available]",
 )
-_TMP = Option(metavar="DIR", help="Where scratch files go.  [default: the system's]")
-Memory = Annotated[str | None, _MEMORY]
-Tmp = Annotated[Path | None, _TMP]
-MEMORY = Flag(str | None, _MEMORY)
-THREADS = Flag(
-    int | None, Option(metavar="N", help="Worker threads.  [default: one for each core]")
-)
+TMP = option("--tmp", "DIR", "Where scratch files go.  [default: the system's]", PATH)
+THREADS = option("--threads", "N", "Worker threads.  [default: one for each core]", int)
 
-
-def _switch(flag: str, help: str) -> Flag:
-    return Flag(bool, Option(flag, help=help), False)
-
-
-SEARCH = {
-    "gamma": Flag(
-        int | None,
-        Option(
-            "--gamma",
-            metavar="G",
-            help="How tight a community is: every member has at least G neighbours in it. "
-            "`extsearch profile` helps to choose.  [required]",
-        ),
+SEARCH = [
+    option(
+        "--gamma",
+        "G",
+        "How tight a community is: every member has at least G neighbours in it. "
+        "`extsearch profile` helps to choose.  [required]",
+        int,
     ),
-    "k": Flag(int | None, Option("-k", metavar="N", help="How many communities.  [default: 10]")),
-    "all": _switch("--all", "Report every community."),
-    "disjoint": _switch(
-        "--disjoint", "Different groups: the best, then the best of the rest, and so on."
+    option("-k", "N", "How many communities.  [default: 10]", int),
+    switch("--all", "Report every community."),
+    switch("--disjoint", "Different groups: the best, then the best of the rest, and so on."),
+    option(
+        "--containing",
+        "V",
+        "Only communities that hold this vertex, by id or name. Repeat it for several.",
+        multiple=True,
     ),
-    "containing": Flag(
-        list[str] | None,
-        Option(
-            metavar="V",
-            help="Only communities that hold this vertex, by id or name. Repeat it for several.",
-        ),
-    ),
-    "closest": _switch(
+    switch(
         "--closest", "The group right around the --containing vertices: nearer ones count first."
     ),
-    "non_containment": _switch("--non-containment", "Only communities that contain no other."),
-    "min_influence": Flag(
-        float | None, Option(metavar="X", help="Only communities of influence X or more.")
+    switch("--non-containment", "Only communities that contain no other."),
+    option("--min-influence", "X", "Only communities of influence X or more.", float),
+    option(
+        "--weights",
+        "FILE",
+        "Ids and their weights for this query alone, or just ids. Other vertices are left out.",
     ),
-    "weights": Flag(
-        str | None,
-        Option(
-            metavar="FILE",
-            help="Ids and their weights for this query alone, or just ids. "
-            "Other vertices are left out.",
-        ),
+    option("--weight-column", "C", "That file's column, by name or position."),
+    option("--default-weight", "X", "Keep the vertices that it leaves out, at this weight.", float),
+    option(
+        "--cohesion",
+        "MEASURE",
+        "What holds a community together. core: every member has G neighbours. truss: every edge "
+        "is in G - 2 triangles. connectivity: it takes G cut edges to split it. density: members "
+        "have G neighbours on average.  [default: core]",
     ),
-    "weight_column": Flag(
-        str | None, Option(metavar="C", help="That file's column, by name or position.")
+    option(
+        "--members",
+        "all|new|none",
+        "Whom to list; new members are in no community inside it.  "
+        "[default: all, but a table shows what each adds]",
     ),
-    "default_weight": Flag(
-        float | None,
-        Option(metavar="X", help="Keep the vertices that it leaves out, at this weight."),
+    option(
+        "--algorithm",
+        "NAME",
+        "local, or online-all, which reads the whole store.  [default: local]",
     ),
-    "cohesion": Flag(
-        str,
-        Option(
-            metavar="MEASURE",
-            help="What holds a community together. core: every member has G neighbours. "
-            "truss: every edge is in G - 2 triangles. connectivity: it takes G cut edges to "
-            "split it. density: members have G neighbours on average.",
-        ),
-        "core",
-    ),
-    "members": Flag(
-        str | None,
-        Option(
-            metavar="all|new|none",
-            help="Whom to list; new members are in no community inside it.  "
-            "[default: all, but a table shows what each adds]",
-        ),
-    ),
-    "algorithm": Flag(
-        str,
-        Option(
-            metavar="local|online-all", help="online-all reads the whole store, for comparison."
-        ),
-        "local",
-    ),
-    "growth": Flag(
-        float, Option(metavar="X", help="Each step reads X times as much of the store."), 2.0
-    ),
-    "memory": MEMORY,
-    "tmp": Flag(Path | None, _TMP),
-    "threads": THREADS,
-}
+    option("--growth", "X", "Each step reads X times as much of the store.  [default: 2]", float),
+    MEMORY,
+    TMP,
+    THREADS,
+]
+
+
+def format_option(*formats: str) -> click.Option:
+    listed = f"{', '.join(formats[:-1])} or {formats[-1]}"
+    return option("--format", "F", f"{listed}.  [default: by the suffix of -o, or table]")
 
 
 def say(message: str) -> None:
@@ -145,7 +112,9 @@ def search_keywords(store: str, given: Given) -> dict[str, Any]:
         raise UsageError(
             f"--gamma is missing: how many neighbours each member needs; {profile} helps to choose"
         )
-    keywords = dict(given)
+    keywords: Given = {
+        name: list(one) if isinstance(one, tuple) else one for name, one in given.items()
+    }
     if keywords.pop("all", False):
         if "k" in keywords:
             raise UsageError("-k and --all exclude each other; keep one")

@@ -4,38 +4,29 @@ import contextlib
 import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
 
-from typer import Option
-
-from extsearch.base.errors import BudgetError, UsageError, require
+from extsearch.base.errors import BudgetError, UsageError
 from extsearch.cli import options
-from extsearch.cli.flags import Given, takes
-from extsearch.cli.options import one_of, output_format, say, start_search
+from extsearch.cli.flags import Given, command, option
+from extsearch.cli.options import output_format, say, start_search
 from extsearch.cli.progress import showing_status
-from extsearch.output import WRITERS
+from extsearch.output import WRITERS, pictures
 from extsearch.output.destination import text_file
 
-_MOST_PLOTTED = 200
 
-
-@takes(options.SEARCH)
+@command(
+    options.STORE,
+    options.format_option(*WRITERS),
+    options.OUTPUT,
+    option("--stats", "FILE", "Write the I/O, memory and time here, as JSON.", options.PATH),
+    flags=options.SEARCH,
+)
 def query(
-    store: options.StoreArgument,
-    given: Given,
-    format: Annotated[
-        str | None,
-        Option(
-            metavar="table|jsonl|csv|graphml",
-            help=options.FORMAT_HELP,
-        ),
-    ] = None,
-    output: options.Output = None,
-    stats: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the I/O, memory and time here, as JSON.")
-    ] = None,
+    store: str, given: Given, format: str | None, output: Path | None, stats: Path | None
 ) -> None:
-    """Report the most influential communities, as they are found.
+    """Report the most influential communities.
+
+    STORE is a folder that `extsearch convert` wrote, or an s3:// or https:// URL.
 
     \b
     The top ten:        extsearch query STORE --gamma 5
@@ -63,25 +54,22 @@ def query(
         say(remark)
 
 
-@takes(options.SEARCH, without=("all", "members", "algorithm", "growth"))
-def plot(
-    store: options.StoreArgument,
-    given: Given,
-    output: Annotated[
-        Path, Option("-o", "--output", metavar="FILE", help="A .png, .svg or .pdf file to write.")
-    ],
-) -> None:
-    """Draw how the top communities nest, and who is in them."""
-    one_of("the suffix of -o", output.suffix.lower(), [f".{kind}" for kind in options.PICTURES])
-    if given.get("k", 0) > _MOST_PLOTTED:
-        raise UsageError(f"a plot has room for -k {_MOST_PLOTTED} at most")
-    for module in ("matplotlib", "networkx", "scipy"):
-        require(module, "plot", "extsearch plot")
-    from extsearch.output.plot import plot as draw
-
+@command(
+    options.STORE,
+    option(
+        "-o --output", "FILE", "A .png, .svg or .pdf file to write.", options.PATH, required=True
+    ),
+    flags=options.SEARCH,
+    without=("all", "members", "algorithm", "growth"),
+)
+def plot(store: str, given: Given, output: Path) -> None:
+    """Draw the top communities, and who is in them."""
+    if given.get("k", 0) > pictures.MOST_COMMUNITIES:
+        raise UsageError(f"a plot has room for -k {pictures.MOST_COMMUNITIES} at most")
+    pictures.prepare(output)
     with showing_status():
         search = start_search(store, given, options.FIGURE_BYTES)
-        draw(search, output)
+        pictures.draw(search, output)
         remarks = search.explain()
     for remark in remarks:
         say(remark)

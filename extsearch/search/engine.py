@@ -56,6 +56,7 @@ class Engine:
                 places.astype(np.uint32),
             )
         giant = Giant(plan.capacity, cohesion.least_degree) if plan.has_giant else None
+        self.wanted = wanted  # now as positions
         self.prefix = prefix = Prefix(order, plan, giant)
         self.forest = forest = Forest(
             plan.capacity, wanted, query.non_containment or query.disjoint

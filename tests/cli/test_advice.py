@@ -110,7 +110,7 @@ def test_compare_and_plot_take_every_question(store, tmp_path, monkeypatch):
     flags = "--gamma 2 --disjoint --closest --containing a --containing b --weights some.txt"
     assert run("compare", store, *flags.split()).stdout.endswith("agree: 1 community.\n")
     run("plot", store, *flags.split(), "-o", tmp_path / "out.svg")
-    assert "3 members, down to c" in (tmp_path / "out.svg").read_text()
+    assert "around b, a; weights from some.txt" in (tmp_path / "out.svg").read_text()
 
 
 STALLED = """

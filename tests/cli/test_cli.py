@@ -112,6 +112,7 @@ def test_ids_in_messages_are_escaped(tmp_path):
 @pytest.mark.parametrize(
     ("module", "arguments", "extra"),
     [
+        ("bokeh", ["plot", "STORE", "--gamma=2", "-o", "a.html"], "plot"),
         ("matplotlib", ["plot", "STORE", "--gamma=2", "-o", "a.png"], "plot"),
         ("s3fs", ["info", "s3://bucket/store"], "remote"),
         ("pyarrow", ["convert", "edges", "new", "--format=parquet"], "parquet"),

@@ -79,7 +79,7 @@ def test_plot_of_large_communities(social, tmp_path, suffix, magic):
 
 def test_plot_labels_are_not_markup(nasty, tmp_path):
     cli("plot", nasty, "--gamma", 1, "-o", tmp_path / "out.svg")
-    assert "down to $\\frac{$" in (tmp_path / "out.svg").read_text()
+    assert "adds $\\frac{$" in (tmp_path / "out.svg").read_text()
 
 
 @pytest.mark.parametrize("members", ["all", "new", "none"])

@@ -2,23 +2,23 @@
 
 from pathlib import Path
 
-import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from extsearch.api import Profile
+from extsearch.output.pictures.colours import DISTINCT, FAINT
+from extsearch.output.pictures.style import save, styled
 from extsearch.output.profile import gamma_to_try
-from extsearch.output.style import FAINT, PALETTE, STYLE, save
 
 
 def plot(profile: Profile, title: str, path: Path) -> None:
     gammas, vertices, edges = zip(*profile, strict=True)
-    with matplotlib.rc_context(STYLE):
+    with styled([title]):
         figure = Figure(figsize=(8, 5), dpi=130, layout="constrained")
         axes = figure.add_subplot()
         marker = "o" if len(profile) <= 60 else ""
         for label, counts, colour in zip(
-            ("edges", "vertices"), (edges, vertices), PALETTE, strict=False
+            ("edges", "vertices"), (edges, vertices), DISTINCT, strict=False
         ):
             axes.step(gammas, counts, where="mid", marker=marker, ms=3, color=colour, label=label)
         suggested = gamma_to_try(profile)

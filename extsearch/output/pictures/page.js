@@ -1,0 +1,55 @@
+// Runs in the page whenever the choice, the search or the view changes.
+// It is given: vertices, edges, names (the labels), groups, found, box, status and plot.
+const v = vertices.data, g = groups.data
+const group = groups.selected.indices[0], wanted = box.value_input.trim().toLowerCase()
+const everyone = [...v.x.keys()]
+
+// A community's descendants are the run from its `start` to its `stop`.
+const inside = (i) => group === undefined || (g.start[group] <= v.start[i] && v.start[i] < g.stop[group])
+const added = (i) => v.first[i] === group
+const matches = (i) => wanted !== "" && `${v.name[i]}\n${v.id[i]}`.toLowerCase().includes(wanted)
+
+if (![plot.x_range, plot.y_range, plot].includes(cb_obj)) {
+    const ringed = (i) => (wanted ? matches(i) : added(i))
+    const lit = (i) => (wanted ? matches(i) : inside(i))
+    v.alpha = everyone.map((i) => (lit(i) ? 1 : 0.12))
+    v.rim = everyone.map((i) => (ringed(i) || v.marker[i] === "star" ? "#000000" : "#ffffff"))
+    v.rim_width = everyone.map((i) => (ringed(i) ? 3 : 1))
+    const e = edges.data
+    e.alpha = Array.from(e.a, (a, i) => {
+        const [one, other] = [lit(a), lit(e.b[i])]
+        return wanted ? (one || other ? 0.5 : 0.02) : one && other ? shade : 0.02
+    })
+    vertices.change.emit()
+    edges.change.emit()
+
+    const listed = everyone.filter(lit).sort((a, b) => ringed(b) - ringed(a))
+    const column = (values) => listed.map((i) => values[i])
+    found.data = {label: column(v.label), weight: column(v.weight), joins: column(v.joins)}
+    const count = (n, what) => `${n.toLocaleString("en")} ${what}`
+    if (wanted) {
+        status.text = `${count(listed.length, listed.length === 1 ? "match" : "matches")} among the vertices drawn`
+    } else if (group === undefined) {
+        status.text = "Choose a community, or search."
+    } else {
+        const drawn = listed.length < g.size[group] ? ` (${listed.length} drawn)` : ""
+        const adds = g.added[group] < g.size[group] ? `; it adds the ${count(g.added[group], "with a ring")}` : ""
+        status.text = `Community ${group + 1} has ${count(g.size[group], "members")}${drawn}${adds}.`
+    }
+}
+
+// Label those that matter most, wherever there is room.
+const {x_range: xs, y_range: ys} = plot
+const [width, height] = [plot.inner_width || 800, plot.inner_height || 600]
+const worth = (i) => 4 * matches(i) + 2 * added(i) + (v.marker[i] === "star")
+const taken = [], shown = {x: [], y: [], label: [], drop: []}
+for (const i of everyone.filter((i) => v.alpha[i] === 1).sort((a, b) => worth(b) - worth(a))) {
+    const x = (width * (v.x[i] - xs.start)) / (xs.end - xs.start)
+    const y = (height * (v.y[i] - ys.start)) / (ys.end - ys.start) - v.size[i] / 2
+    const half = 3.4 * v.short[i].length + 6
+    if (x < 0 || x > width || y < 0 || y > height || taken.length === 120) continue
+    if (taken.some(([a, b, reach]) => Math.abs(a - x) < reach + half && Math.abs(b - y) < 16)) continue
+    taken.push([x, y, half])
+    shown.x.push(v.x[i]), shown.y.push(v.y[i]), shown.label.push(v.short[i]), shown.drop.push(v.size[i] / 2 + 1)
+}
+names.data = shown
