@@ -31,7 +31,9 @@ _LAUNCHER = """
 import os, sys, time
 started = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawn(sys.argv[2], sys.argv[2:], os.environ), 0)
-print(time.perf_counter() - started, usage.ru_maxrss, file=open(sys.argv[1], "w"), flush=True)
+seconds, cpu = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
+read = open("/proc/self/io").read().split()[1] if os.path.exists("/proc/self/io") else "nan"
+print(seconds, usage.ru_maxrss, cpu, read, file=open(sys.argv[1], "w"), flush=True)
 sys.exit(os.waitstatus_to_exitcode(status))
 """
 
@@ -43,6 +45,8 @@ class Run:
     output: str
     messages: str
     status: int
+    cpu: float = 0  # seconds
+    bytes_read: float = 0  # by system calls, whether cached or not; NaN outside Linux
 
     def __str__(self) -> str:
         return f"{self.seconds:.2f} s, {self.peak:,.0f} MiB"
@@ -64,9 +68,9 @@ def run(
         )
         if check and done.returncode:
             sys.exit(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
-        seconds, peak = map(float, figures.read().split())
+        seconds, peak, cpu, read = map(float, figures.read().split())
     peak /= MIB if sys.platform == "darwin" else 1024
-    return Run(seconds, peak, done.stdout or "", done.stderr, done.returncode)
+    return Run(seconds, peak, done.stdout or "", done.stderr, done.returncode, cpu, read)
 
 
 def release() -> tuple[Path | str, ...]:
@@ -83,7 +87,8 @@ def release() -> tuple[Path | str, ...]:
 def median(runs: Sequence[Run]) -> Run:
     """The median time, and the highest peak."""
     seconds = statistics.median(one.seconds for one in runs)
-    return replace(runs[0], seconds=seconds, peak=max(one.peak for one in runs))
+    cpu = statistics.median(one.cpu for one in runs)
+    return replace(runs[0], seconds=seconds, cpu=cpu, peak=max(one.peak for one in runs))
 
 
 def median_runs(commands: Sequence[Sequence[object]], repeats: int) -> list[Run]:
@@ -132,6 +137,15 @@ def graph_file(path: Path, family: str, scale: int, prefix: str = "") -> Path:
     return path
 
 
+def parquet_file(path: Path, scale: int) -> Path:
+    """The same R-MAT graph as `graph_file` writes."""
+    import pyarrow.parquet
+
+    pairs = np.concatenate(list(generate.rmat(scale, 16 << scale, 1)))
+    pyarrow.parquet.write_table(pyarrow.table({"source": pairs[:, 0], "target": pairs[:, 1]}), path)
+    return path
+
+
 def random_weights(path: Path, scale: int) -> Path:
     random = np.random.default_rng(1)
     with path.open("w") as file:
@@ -164,3 +178,18 @@ def publish(page: str, section: str, content: str, write: bool) -> None:
         start, end = f"<!-- {section} -->\n", f"<!-- /{section} -->"
         before, rest = (DOCS / page).read_text().split(start)
         (DOCS / page).write_text(f"{before}{start}{content}\n{end}{rest.split(end)[1]}")
+
+
+def publish_rows(
+    page: str, section: str, header: Sequence[str], rows: Sequence[Sequence[str]], write: bool
+) -> None:
+    """Publish part of a table. A row replaces the one with the same first cell, and the same name
+    before any colon in its third; the page keeps its other rows."""
+
+    def key(row: Sequence[str]) -> tuple[str, str]:
+        return row[0], row[2].rpartition(": ")[0]
+
+    earlier = (DOCS / page).read_text().split(f"<!-- {section} -->")[1].split("<!-- /")[0]
+    kept = [line[2:-2].split(" | ") for line in earlier.splitlines() if line.startswith("| ")][2:]
+    merged = {key(row): row for row in [*(kept if write else []), *rows]}
+    publish(page, section, f"{table(header, merged.values())}\n\n{machine()}", write)

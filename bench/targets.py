@@ -8,15 +8,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import pyarrow
-import pyarrow.parquet
 import zarr
 
 import extsearch
-from bench import generate, harness
+from bench import harness
 from bench.harness import EXTSEARCH, Run, duration, median_runs, median_seconds, ratio, run
 
 PEERS = (sys.executable, "-P", Path(__file__).with_name("peers.py"))
+OTHER_PARTS = ("other_inputs", "sizes", "commands", "library", "tight_budgets")
 GRID = [(gamma, k) for gamma in (5, 10, 20, 50) for k in (5, 10, 20, 50, 100)]
 
 
@@ -70,9 +69,19 @@ class Bench:
                 turns.append(run(*EXTSEARCH, "convert", source, self.folder / str(store), *flags))
         return [harness.median(turns[job :: len(jobs)]) for job in range(len(jobs))]
 
+    def graph(self, family: str) -> Path:
+        path = self.folder / f"{family}.txt"
+        return path if path.exists() else harness.graph_file(path, family, self.scale)
+
+    def prepare(self) -> None:
+        """The graph and stores that the parts about R-MAT share."""
+        edges = self.graph("rmat")
+        for store, *flags in (("rmat",), ("rmat-random", *self.by_weights)):
+            if not (self.folder / store).exists():
+                run(*EXTSEARCH, "convert", edges, self.folder / store, *flags)
+
     def against_peers(self, family: str) -> Iterator[Result]:
-        folder = self.folder
-        edges = harness.graph_file(folder / f"{family}.txt", family, self.scale)
+        folder, edges = self.folder, self.graph(family)
         weighted, ranked = self.convert(
             (edges, f"{family}-random", *self.by_weights), (edges, family, "--memory", "256M")
         )
@@ -92,9 +101,7 @@ class Bench:
     def other_inputs(self) -> Iterator[Result]:
         folder, small = self.folder, ("--memory", "256M")
         texts = harness.graph_file(folder / "texts.txt", "rmat", self.scale, prefix="user")
-        pairs = np.concatenate(list(generate.rmat(self.scale, 16 << self.scale, 1)))
-        columns = {"source": pairs[:, 0], "target": pairs[:, 1]}
-        pyarrow.parquet.write_table(pyarrow.table(columns), folder / "rmat.parquet")
+        harness.parquet_file(folder / "rmat.parquet", self.scale)
         plain, text, parquet, weighted, again = self.convert(
             (folder / "rmat.txt", "rmat", *small),
             (texts, "texts", *small),
@@ -199,20 +206,22 @@ def main() -> int:
     parser = harness.options(__doc__)
     parser.add_argument("--scale", type=int, default=21, help="the targets are set for 21")
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--graphs", nargs="*", default=["uniform", "grid"], help="besides R-MAT")
+    parts = ["rmat", "uniform", "grid", *OTHER_PARTS]
+    parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
     given = parser.parse_args()
     results = []
     with harness.workspace(given.tmp) as folder:
         bench = Bench(folder, given.scale, given.repeats)
-        parts = [bench.against_peers(family) for family in ("rmat", *given.graphs)]
-        parts += [bench.other_inputs(), bench.sizes(), bench.commands(), bench.library()]
-        for result in (result for part in (*parts, bench.tight_budgets()) for result in part):
-            print(*result.cells(), sep=" | ", file=sys.stderr, flush=True)
-            results.append(result)
-    table = harness.table(
-        ["job", "extsearch", "against", "result", "target"], map(Result.cells, results)
-    )
-    harness.publish("benchmarks.md", "targets", f"{table}\n\n{harness.machine()}", given.write)
+        for part in given.parts:
+            if part in OTHER_PARTS:
+                bench.prepare()
+            for result in (
+                getattr(bench, part)() if part in OTHER_PARTS else bench.against_peers(part)
+            ):
+                print(*result.cells(), sep=" | ", file=sys.stderr, flush=True)
+                results.append(result)
+    header, rows = ["job", "extsearch", "against", "result", "target"], map(Result.cells, results)
+    harness.publish_rows("benchmarks.md", "targets", header, list(rows), given.write)
     return int(not all(result.met for result in results))
 
 
