@@ -14,7 +14,7 @@ include "tiles.pxi"
 
 cdef enum:
     BATCH = 256
-    GUESS_BITS = 14
+    GUESS_BITS = 16
     LONGEST_CHUNK = 512  # keys
 
 

@@ -3,6 +3,8 @@
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
+from extsearch.base.kernel cimport prefetch
+
 include "tiles.pxi"
 
 
@@ -109,6 +111,10 @@ cdef int add_tile(
             rows[i].value, rows[i].sum = values[first + i], 0
         while tile.left:
             count = next_block(tile, &block, vertices)
+            if block.columns[BLOCK - 1] - block.columns[0] > 2 * BLOCK:  # too sparse to be foreseen
+                for i in range(BLOCK):
+                    prefetch(values + block.columns[i])
+                    prefetch(sums + block.columns[i])
             if count == BLOCK:
                 for i in range(BLOCK // 4):
                     add_four(&block, i, rows, values, sums)

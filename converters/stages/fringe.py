@@ -13,7 +13,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from extsearch.base.allocation import allocate
+from extsearch.base.allocation import allocate, trim_heap
 from extsearch_converters.blocks import spans
 from extsearch_converters.stages import _pagerank
 from extsearch_converters.stages.adjacency import Adjacency
@@ -43,6 +43,7 @@ class Fringe:
         self._work = allocate(4 * len(self._vertices), np.int64)
         self._unit = 0.0
         matrix.give_up(self._ends.nbytes + 5 * len(self._vertices) + self._work.nbytes)
+        trim_heap()
 
     def solve(self, residual: NDArray[np.float64], steepest: float) -> tuple[float, float]:
         """Work out what its edges add to residual / degree, which is at most `steepest`.
