@@ -50,6 +50,11 @@ class Text:
         if encoding:
             self._decode_as(encoding)
 
+    @property
+    def may_stall(self) -> bool:
+        """A pipe must be read by the main thread, which alone can be interrupted."""
+        return not self._stream.seekable()
+
     def _decode_as(self, encoding: str) -> None:
         self.encoding = encoding
         self._decoder = codecs.getincrementaldecoder(encoding)(_AS_NUL)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from extsearch.base.budget import MIB
 from extsearch.base.errors import quoted
-from extsearch.base.threads import ordered_map
+from extsearch.base.threads import ahead, ordered_map
 from extsearch_converters.blocks import Ids, Texts, simplest
 from extsearch_converters.limits import MAX_ID_BYTES
 from extsearch_converters.reading import Reading
@@ -50,7 +50,14 @@ class Table:
         threads = min(resources.threads, 4 if resources.budget.room > 1024 * MIB else 2)
         blocks = text.records(self._splitter.whole_lines)
         wrapped = comments = 0
-        for rows in ordered_map(self._fields if as_text else self._ids, blocks, threads):
+        split = self._fields if as_text else self._ids
+        if (
+            threads == 2 and not text.may_stall
+        ):  # a block stays in the cache of the core that read it
+            parsed = ahead(map(split, blocks), threads, depth=3)
+        else:
+            parsed = ordered_map(split, blocks, threads)
+        for rows in parsed:
             rows.first_line = text.line
             text.line += rows.lines
             self._check_lengths(rows)

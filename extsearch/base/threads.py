@@ -70,15 +70,15 @@ class Crew:
         return [results[number] for number in range(len(items))]
 
 
-def ahead(items: Iterator[Item], threads: int) -> Iterator[Item]:
-    """The same items, each made on another thread while the caller uses the one before."""
+def ahead(items: Iterator[Item], threads: int, depth: int = 1) -> Iterator[Item]:
+    """The same items, made on another thread, at most `depth` before the one that is in use."""
     if threads <= 1:
         yield from items
         return
     with ThreadPoolExecutor(1) as pool:
-        coming = pool.submit(next, items, None)
-        while (item := coming.result()) is not None:
-            coming = pool.submit(next, items, None)
+        coming = deque(pool.submit(next, items, None) for _ in range(depth))
+        while (item := coming.popleft().result()) is not None:
+            coming.append(pool.submit(next, items, None))
             yield item
 
 
