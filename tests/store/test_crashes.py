@@ -151,7 +151,7 @@ def test_a_signal_reaches_a_running_kernel(tmp_path):
         pass
 
     def interrupt(_number, frame):
-        if "truss.peel()" in linecache.getline(frame.f_code.co_filename, frame.f_lineno or 0):
+        if "kernel.peel()" in linecache.getline(frame.f_code.co_filename, frame.f_lineno or 0):
             signal.setitimer(signal.ITIMER_VIRTUAL, 0)
             raise Interrupted
 
