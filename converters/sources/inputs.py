@@ -14,6 +14,7 @@ from typing import IO, Any, cast
 
 from extsearch.base.errors import InputError, quoted
 from extsearch_converters.reading import Reading
+from extsearch_converters.sources.lakes import refuse_lakes
 from extsearch_converters.sources.stream import Stream
 from extsearch_converters.sources.text import Text
 from extsearch_converters.sources.workbook import sheet_as_text
@@ -202,6 +203,7 @@ def _tar_members(outer: Input) -> Mapping[str, Opener]:
 
 def _choose(container: str, names: Sequence[str], reading: Reading, archive: bool) -> list[str]:
     """The one graph among `names`, which may come in parts."""
+    refuse_lakes(container, names)
     files = [name for name in names if not _CLUTTER.search(_leaf(name))]
     # Beside other files, JSON is likelier to describe the graph than to be it.
     files = files or [name for name in names if re.search(r"(^|/)[^._/][^/]*\.json$", _leaf(name))]
