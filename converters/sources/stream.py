@@ -30,6 +30,7 @@ _CODECS = {
     "xz": re.compile(rb"\xfd7zXZ\0"),
     "zstd": re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"),
 }
+_MOST_LAYERS = 3
 _DAMAGE = (zlib.error, lzma.LZMAError, zstd.ZstdError, zipfile.BadZipFile, tarfile.TarError)
 
 
@@ -105,11 +106,16 @@ class Stream:
     def _start(self) -> None:
         self._file, self._position = _Peekable(self._raw), 0
         self.codecs: list[str] = []
-        while len(self.codecs) < 3:
+        while True:
             head = self.peek(64)
             codec = next((name for name, magic in _CODECS.items() if magic.match(head)), None)
             if codec is None:
                 return
+            if len(self.codecs) == _MOST_LAYERS:
+                raise InputError(
+                    f"{self.name} has more layers of compression than the limit of "
+                    f"{_MOST_LAYERS}; decompress it first"
+                )
             window = _window(codec, head)
             self._reading.reserve(window, f"the {codec} window of {self.name}")
             self.codecs.append(codec)
