@@ -142,21 +142,6 @@ def number_texts(
     return count
 
 
-def count_mentions(const uint32_t[::1] numbers, uint32_t[::1] mentions):
-    """Counts stick at their maximum, which the partitioner reads as "too many for one piece"."""
-    cdef Py_ssize_t i, total = numbers.shape[0]
-    cdef uint32_t number, count
-    with nogil:
-        for i in range(total):
-            if i + AHEAD < total:
-                prefetch(&mentions[0] + numbers[i + AHEAD])
-            number = numbers[i]
-            if number >= mentions.shape[0]:
-                raise IndexError("an edge names a vertex that was never declared")
-            count = mentions[number]
-            mentions[number] = count + (count != ABSENT)
-
-
 def tally(const uint32_t[::1] numbers, uint8_t[::1] units, uint32_t[::1] totals):
     """Count in `units`, and carry into `totals`, which stick just short of overflowing."""
     cdef Py_ssize_t i, total = numbers.shape[0]

@@ -79,16 +79,28 @@ def _assign(
 ) -> int:
     """Fill the NaNs of `target`, and refuse a second, different value. Counts unknown ids."""
     known = np.flatnonzero(numbers != ABSENT)
-    vertices, values = numbers[known], values[known]
-    fresh = np.isnan(target[vertices])
+    vertices = numbers[known]
+    keep_first(target, vertices, values[known], np.isnan(target[vertices]), entries, known, what)
+    return len(numbers) - len(known)
+
+
+def keep_first(
+    target: NDArray[np.float64],
+    vertices: NDArray[np.uint32],
+    values: NDArray[np.float64],
+    fresh: NDArray[np.bool_],
+    entries: Entries[Any],
+    rows: NDArray[np.intp],
+    what: str,
+) -> None:
+    """Give the `fresh` vertices their values, from these `rows`, and refuse any that differ."""
     target[vertices[fresh][::-1]] = values[fresh][::-1]  # reversed, so that the first one stays
     if (conflicts := target[vertices] != values).any():
-        at = int(known[conflicts.argmax()])
+        at = int(rows[conflicts.argmax()])
         raise InputError(
             f"{entries.where(at)}: {quoted(id_at(entries.ids, at))} already has a different "
             f"{what}; keep one of them"
         )
-    return len(numbers) - len(known)
 
 
 def _unmatched(name: str, stranger: str, vertices: VertexSet) -> InputError:

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.base.allocation import allocate
-from extsearch.base.errors import InputError, UsageError, quoted
-from extsearch_converters.blocks import Ids, Texts, as_texts, id_at
+from extsearch.base.errors import InputError, UsageError
+from extsearch_converters.blocks import Ids, Texts, as_texts
 from extsearch_converters.formats.vertex_tables import Entries
 from extsearch_converters.formats.weight_values import WeightSource
 from extsearch_converters.reading import Reading
+from extsearch_converters.stages.attributes import keep_first
 from extsearch_converters.stages.ids import ABSENT, in_id_order
 from extsearch_converters.stages.ranks import by_weight
 from extsearch_converters.stages.vertices import VertexSet
@@ -95,11 +96,6 @@ def _assign(
 ) -> None:
     given = ~np.isnan(entries.values[rows])
     numbers, rows = numbers[given], rows[given]
-    values, fresh = entries.values[rows] + 0.0, ~weighed[numbers]  # no -0.0
-    weights[numbers[fresh][::-1]], weighed[numbers] = values[fresh][::-1], True  # the first stays
-    if (conflicts := weights[numbers] != values).any():
-        at = int(rows[conflicts.argmax()])
-        id = quoted(id_at(entries.ids, at))
-        raise InputError(
-            f"{entries.where(at)}: {id} already has a different weight; keep one of them"
-        )
+    values = entries.values[rows] + 0.0  # no -0.0
+    keep_first(weights, numbers, values, ~weighed[numbers], entries, rows, "weight")
+    weighed[numbers] = True

@@ -10,7 +10,6 @@ from extsearch_converters.blocks import Ids, Texts, spans
 from extsearch_converters.footprint import TEXT_BYTES, VERTEX_BYTES
 from extsearch_converters.limits import MAX_ID_BYTES, MAX_VERTICES
 from extsearch_converters.reading import Reading
-from extsearch_converters.stages import _intern
 from extsearch_converters.stages.ids import ABSENT, IntegerTable, TextTable
 
 _BLOCK_SLACK = 2**21  # the most ids that one block can bring
@@ -53,9 +52,6 @@ class VertexSet:
             numbers = self.table.add(ids)
         self._check()
         return numbers
-
-    def mention(self, numbers: NDArray[np.uint32]) -> None:
-        _intern.count_mentions(numbers, self.mentions)
 
     def name(self, numbers: NDArray[np.uint32], names: Texts) -> NDArray[np.uint32]:
         """Name the vertices that exist, and return the index that each name got, or 0."""

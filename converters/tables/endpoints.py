@@ -51,8 +51,7 @@ def _asked_for(header: Sequence[str], where: str, reading: Reading) -> Pair:
 def _best_supported(
     header: Sequence[str], evidence: Evidence, where: str, reading: Reading
 ) -> Pair:
-    scores = evidence.scores()
-    best = max(scores, key=scores.__getitem__)
+    scores, best = dict(evidence.scores), evidence.best()
     _check_plausible(header, evidence, best, where, reading)
     # Another pair is named only if it is a true rival: any other would build a wrong graph.
     rivals = {pair for pair in scores if scores[pair] > scores[best] - 1}

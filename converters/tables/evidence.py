@@ -164,6 +164,7 @@ class Evidence:
         alike = likeness(first, second) > 0.8 and not second.has_few_values
         return bool(first.numbers) and (alike or self._sorted(1, 2))
 
+    @cached_property
     def scores(self) -> dict[Pair, float]:
         if len(self.columns) == 2:
             return {(0, 1): 0}
@@ -171,8 +172,7 @@ class Evidence:
         return {pair: self._score(*pair) for pair in pairs}
 
     def best(self) -> Pair:
-        scores = self.scores()
-        return max(scores, key=scores.__getitem__)
+        return max(self.scores, key=self.scores.__getitem__)
 
     def affinity(self, pair: Pair) -> float:
         """How like two ends the columns are, wherever they stand."""

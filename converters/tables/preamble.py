@@ -1,5 +1,6 @@
 """What stands above a table's first edge: titles, and a header."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from extsearch.base.errors import quoted
@@ -106,9 +107,7 @@ def _none_stands_alone(ends: list[Column]) -> bool:
     """Whether every later edge touches another, which the first row would not."""
     if len(ends) != 2 or len(ends[0].values) < 30:
         return False
-    seen: dict[str, int] = {}
-    for value in ends[0].values + ends[1].values:
-        seen[value] = seen.get(value, 0) + 1
+    seen = Counter(ends[0].values + ends[1].values)
     return all(seen[u] + seen[v] > 2 for u, v in zip(ends[0].values, ends[1].values, strict=True))
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from extsearch.base.wording import listed
 from extsearch.search.cohesion import cohesion_of
 from extsearch.search.engine import Engine
 from extsearch.search.found import Found
@@ -72,6 +73,7 @@ def _why_none(query: Query, engine: Engine, wanted: NDArray[np.uint32]) -> str:
         heaviest = f", since no vertex weighs over {order.weight(0):.6g}"
         cause = heaviest * (query.min_influence > order.weight(0))
         return f" of influence {query.min_influence:g} or more{cause}; lower --min-influence"
+    among = " among the listed vertices" * (query.weights is not None)
     if outside:
         who, count = names[outside[0]], degree(Stored(order.reader), int(wanted[outside[0]]))
         if count == 0:
@@ -82,7 +84,6 @@ def _why_none(query: Query, engine: Engine, wanted: NDArray[np.uint32]) -> str:
             only = f"only {count:,} neighbour{'s' * (count > 1)}"
             needs = f"a member needs {least_degree:,}"
             return f": {who} has {only}, and {needs}; try --gamma {most} or less"
-        among = " among the listed vertices" * (query.weights is not None)
         if query.disjoint and engine.forest.closed:
             return (
                 f": {who} is in no group, as too few of its {count:,} neighbours are left or "
@@ -93,8 +94,7 @@ def _why_none(query: Query, engine: Engine, wanted: NDArray[np.uint32]) -> str:
             f"themselves well enough connected{among}{lower}"
         )
     if homes:
-        return f": {_all_of(names)} are in separate ones at --gamma {gamma}{lower}"
-    among = " among the listed vertices" * (query.weights is not None)
+        return f": {listed(names, 'and')} are in separate ones at --gamma {gamma}{lower}"
     profile = f"`extsearch profile {shlex.quote(order.reader.store.location)}`"
     lower = f"; try a lower one: {profile} shows how far the cores go" * (gamma > 1)
     return f" at --gamma {gamma}{among}{lower}"
@@ -112,9 +112,5 @@ def _cuts(engine: Engine, least: float) -> bool:
 
 def _why_not_selected(query: Query, names: list[str]) -> str:
     if query.disjoint:
-        return f": {_all_of(names)} are not in the same group; drop --disjoint"
-    return f": none that holds {_all_of(names)} is innermost; drop --non-containment"
-
-
-def _all_of(names: list[str]) -> str:
-    return " and ".join([", ".join(names[:-1]), names[-1]] if len(names) > 1 else names)
+        return f": {listed(names, 'and')} are not in the same group; drop --disjoint"
+    return f": none that holds {listed(names, 'and')} is innermost; drop --non-containment"

@@ -2,13 +2,13 @@
 keeps secrets out of them."""
 
 import re
+from collections.abc import Sequence
 
 _SWITCHES = {"no-header": "header=False", "all": "k=None"} | {
     flag: f"{flag.replace('-', '_')}=True"
     for flag in (
         "bipartite",
         "closest",
-        "directed",
         "disjoint",
         "force",
         "header",
@@ -17,9 +17,10 @@ _SWITCHES = {"no-header": "header=False", "all": "k=None"} | {
 }
 _NUMBER, _WORD = r"-?\d[\d.e+-]*(?<!\.)", r"""'[^']*'|"[^"]*"|[^\s,;:()]+(?<!\.)"""
 _VALUES = {  # what may follow each flag as its value
-    **dict.fromkeys(("gamma", "k", "threads", "growth", "default-weight"), _NUMBER),
-    **dict.fromkeys(("min-influence", "min-edge-weight"), _NUMBER),
-    **dict.fromkeys(("format", "delimiter", "encoding", "weight-column", "edge-weights"), _WORD),
+    **dict.fromkeys(
+        ("gamma", "k", "threads", "growth", "default-weight", "min-influence"), _NUMBER
+    ),
+    **dict.fromkeys(("format", "delimiter", "encoding", "weight-column"), _WORD),
     **dict.fromkeys(("cohesion", "algorithm", "members", "names", "weights", "tmp"), _WORD),
     **dict.fromkeys(("containing", "stats"), _WORD),
     "memory": r"\d+[KMGT]",
@@ -50,6 +51,11 @@ def _respelled(found: re.Match[str]) -> str:
         return f"{keyword} {value}".rstrip() if subject else f"{keyword}="
     literal = _VALUES[flag] == _NUMBER or value[0] in "'\""
     return f"{keyword}={value}" if literal else f'{keyword}="{value}"'
+
+
+def listed(words: Sequence[str], conjunction: str) -> str:
+    """As in "a, b or c"."""
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else words[0]
 
 
 def without_secrets(text: str) -> str:

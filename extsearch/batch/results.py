@@ -67,13 +67,9 @@ class Results:
 
     def _identity(self, row: Row) -> list[object]:
         size = (self.folder / row.file).stat().st_size
-        weights = Path(row.query.weights) if row.query and row.query.weights else None
-        files = (
-            sorted(weights.rglob("*"))
-            if weights and weights.is_dir()
-            else [weights]
-            if weights
-            else []
-        )
+        files = []
+        if row.query and row.query.weights:
+            weights = Path(row.query.weights)
+            files = sorted(weights.rglob("*")) if weights.is_dir() else [weights]
         versions = [[file.stat().st_size, file.stat().st_mtime_ns] for file in files]
         return [self._digest, row.query and row.options, versions, size]

@@ -15,7 +15,7 @@ from extsearch import api
 from extsearch.api import Query, Search
 from extsearch.base.budget import MIB, Budget
 from extsearch.base.errors import UsageError
-from extsearch.base.wording import without_secrets
+from extsearch.base.wording import listed, without_secrets
 from extsearch.cli.flags import Given, option, switch
 from extsearch.output.destination import text_file
 from extsearch.output.escape import visible
@@ -89,8 +89,9 @@ SEARCH = [
 
 
 def format_option(*formats: str) -> click.Option:
-    listed = f"{', '.join(formats[:-1])} or {formats[-1]}"
-    return option("--format", "F", f"{listed}.  [default: by the suffix of -o, or table]")
+    return option(
+        "--format", "F", f"{listed(formats, 'or')}.  [default: by the suffix of -o, or table]"
+    )
 
 
 def say(message: str) -> None:

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -48,8 +49,6 @@ class Whole:
             for rows in self._blocks(start):
                 step(rows)
             return
-        from concurrent.futures import ThreadPoolExecutor
-
         batches = [Rows(_BATCH_WORDS + 3 * self.order.edge_chunk) for _ in range(2)]
         with ThreadPoolExecutor(threads) as pool:
             running: Iterable[None] = ()

@@ -4,6 +4,7 @@ The adjacency goes to a scratch file if it doesn't fit, and each list is read on
 depend on the budget alone, and not on how many layers the graph peels in.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -57,8 +58,6 @@ def decompose(store: OpenStore, resources: Resources) -> Decomposition:
 
 
 def _peel(graph: Adjacency, layers: Layers, resources: Resources, edges: int) -> list[CoreSize]:
-    from concurrent.futures import ThreadPoolExecutor
-
     threads, sizes = min(resources.threads, _MOST_THREADS), list[CoreSize]()
     bounds, twins = layers.bounds(threads), [graph.twin() for _ in range(threads)]
     resources.progress.stage("peeling", edges)

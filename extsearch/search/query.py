@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args
 from extsearch.base.budget import Budget
 from extsearch.base.errors import UsageError
 from extsearch.base.resources import PathLike
+from extsearch.base.wording import listed
 
 CohesionName = Literal["core", "truss", "connectivity", "density"]
 AlgorithmName = Literal["local", "online-all"]
@@ -50,8 +51,7 @@ class Query:
             ("--members", self.members or "all", _LISTED),
         ):
             if value not in choices:
-                listed = f"{', '.join(choices[:-1])} or {choices[-1]}"
-                raise UsageError(f"{flag} must be {listed}, not {value!r}")
+                raise UsageError(f"{flag} must be {listed(choices, 'or')}, not {value!r}")
         if hasattr(self.containing, "__next__"):
             self.containing = list(self.containing)
         if self.closest and not self.wanted:

@@ -51,10 +51,10 @@ def expect_rows_of(reader: Reader, vertices: NDArray[np.uint32]) -> None:
         reader.read_ahead("neighbors", indices.tolist())
 
 
-def stream_rows(reader: Reader, stop: int, start: int = 0) -> Iterator[Rows]:
-    """The edges of the vertices from `start` to `stop`. Each block overwrites the last."""
+def stream_rows(reader: Reader, stop: int) -> Iterator[Rows]:
+    """The edges of the vertices before `stop`. Each block overwrites the last."""
     rows = Rows(3 * reader.arrays["neighbors"].chunk)
-    for first, offsets in windows(reader, start, stop):
+    for first, offsets in windows(reader, 0, stop):
         for _ in decode(reader, first, offsets, rows):
             yield rows
             rows.clear()

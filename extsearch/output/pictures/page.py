@@ -77,8 +77,7 @@ def write_page(answer: Answer, path: Path) -> None:
 
 
 def _heading(answer: Answer, scene: Scene) -> Any:
-    colouring = "the community they first join" if answer.nested else "group"
-    key = f"Vertices are sized by {answer.sizing()} and coloured by {colouring}. "
+    key = f"Vertices are sized by {answer.sizing()} and coloured by {answer.colouring()}. "
     key += "A star is a chosen vertex. " * bool(scene.chosen.any()) + "Drag to pan; scroll to zoom."
     if scene.extent:
         key = f"Only {scene.extent} are drawn, starting with the heaviest that each one adds. {key}"

@@ -65,6 +65,9 @@ class Answer:
             return "nearness"
         return "weight" if self.query.weights is None else "the query's weight"
 
+    def colouring(self) -> str:
+        return "the community they first join" if self.nested else "group"
+
     def summary(self, community: Community, shown: int = 2) -> str:
         """Who it is, or what it adds."""
         new = community.listing("new")

@@ -106,8 +106,8 @@ def _draw_members(axes: Axes, answer: Answer, scene: Scene, names: list[str]) ->
     # Vertices that join later are what tells the communities apart, so they are labelled early.
     order = np.lexsort([np.bincount(scene.first)[scene.first] > 5, ~chosen])
     _draw_labels(axes, points[order], areas[order], [names[at] for at in order], chosen[order])
-    colouring = "the community they first join" if answer.nested else "group"
-    caption = f"{scene.extent or 'Members'}, sized by {answer.sizing()} and coloured by {colouring}"
+    key = f"sized by {answer.sizing()} and coloured by {answer.colouring()}"
+    caption = f"{scene.extent or 'Members'}, {key}"
     _caption(axes, 0.39, caption + "; a star is a chosen vertex" * bool(chosen.any()))
 
 
