@@ -14,6 +14,8 @@ if (![plot.x_range, plot.y_range, plot].includes(cb_obj)) {
     const lit = (i) => (wanted ? matches(i) : inside(i))
     v.alpha = everyone.map((i) => (lit(i) ? 1 : 0.12))
     v.rim = everyone.map((i) => (ringed(i) || v.marker[i] === "star" ? "#000000" : "#ffffff"))
+    const few = everyone.filter(ringed).length <= 50
+    v.size = everyone.map((i) => Math.max(v.usual_size[i], few && ringed(i) ? 16 : 0))
     v.rim_width = everyone.map((i) => (ringed(i) ? 3 : 1))
     const e = edges.data
     e.alpha = Array.from(e.a, (a, i) => {
@@ -32,8 +34,8 @@ if (![plot.x_range, plot.y_range, plot].includes(cb_obj)) {
     } else if (group === undefined) {
         status.text = "Choose a community, or search."
     } else {
-        const drawn = listed.length < g.size[group] ? ` (${listed.length} drawn)` : ""
-        const adds = g.added[group] < g.size[group] ? `; it adds the ${count(g.added[group], "with a ring")}` : ""
+        const drawn = listed.length < g.size[group] ? ` (${count(listed.length, "drawn")})` : ""
+        const adds = g.added[group] < g.size[group] ? `, and adds ${count(g.added[group], "(ringed)")}` : ""
         status.text = `Community ${group + 1} has ${count(g.size[group], "members")}${drawn}${adds}.`
     }
 }

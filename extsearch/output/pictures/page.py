@@ -27,7 +27,7 @@ bokeh: Any = models  # its constructors' keywords are not typed
 
 def write_page(answer: Answer, path: Path) -> None:
     scene = Scene(answer, _MOST_VERTICES, _MOST_EDGES, _ASPECT)
-    shade = float(np.clip(5 / np.sqrt(len(scene.edges) / len(scene.cells) + 1), 0.06, 0.5))
+    shade = float(np.clip(5 / np.sqrt(len(scene.edges) / len(scene.cells) + 1), 0.03, 0.5))
     groups = _groups(answer)
     sources = {
         "groups": groups,
@@ -112,7 +112,7 @@ def _groups(answer: Answer) -> dict[str, Any]:
         "influence": [f"{one.influence:.4g}" for one in communities],
         "hops": [one.hops or 0 for one in communities],
         "who": [
-            answer.summary(one).replace("adds", f"{children}, plus", bool(children))
+            answer.summary(one, shown=1).replace("adds", f"{children}, plus", bool(children))
             for one, children in zip(communities, inside, strict=True)
         ],
         "start": starts,
@@ -139,6 +139,7 @@ def _vertices(answer: Answer, scene: Scene, starts: Any) -> dict[str, Any]:
         "joins": scene.first + 1,
         "start": starts[scene.first],
         "size": np.where(scene.chosen, 36, sizes),
+        "usual_size": np.where(scene.chosen, 36, sizes),
         "marker": np.where(scene.chosen, "star", "circle").tolist(),
         "colour": [answer.colours[first] for first in scene.first],
         "alpha": [1] * count,

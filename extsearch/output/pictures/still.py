@@ -35,7 +35,7 @@ def figure_of(answer: Answer) -> Figure:
     with styled([title, question, *names, *rows]):
         figure = Figure(figsize=_SIZE, dpi=130)
         FigureCanvasAgg(figure)
-        figure.text(0.02, 0.955, title, fontsize=14, weight="bold" if title.isascii() else "normal")
+        figure.text(0.02, 0.955, title, fontsize=14, weight="bold")
         figure.text(0.02, 0.94, textwrap.fill(question, 170), fontsize=10, va="top")
         _draw_bars(figure.add_axes(_BARS), answer, rows)
         _draw_members(figure.add_axes(_MEMBERS), answer, scene, names)
@@ -132,7 +132,7 @@ def _draw_labels(
             va="center",
             path_effects=halo,
             zorder=4,
-            weight="bold" if marked and label.isascii() else "normal",
+            weight="bold" if marked else "normal",
             fontsize=9 if len(labels) <= 50 else 7.5,
         )
         size = text.get_window_extent()

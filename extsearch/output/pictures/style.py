@@ -1,6 +1,7 @@
 """What every still picture shares."""
 
 import contextlib
+import logging
 import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -57,6 +58,8 @@ def _fonts_for(text: str) -> list[str]:
         if missing and (covered := missing & _characters(entry.fname)):
             families.append(entry.name)
             missing -= covered
+    # Such a font often has no bold, which Matplotlib would report for every text.
+    logging.getLogger("matplotlib.font_manager").addFilter(_not_about_weight)
     if missing:
         examples = "".join(map(chr, sorted(missing)[:5]))
         note = (
@@ -64,6 +67,10 @@ def _fonts_for(text: str) -> list[str]:
         )
         current_progress().note(f"{note}Noto Sans for that script, or write an .html page", True)
     return families
+
+
+def _not_about_weight(record: logging.LogRecord) -> bool:
+    return "font weight" not in str(record.msg)
 
 
 def _characters(path: str) -> set[int]:
