@@ -8,6 +8,30 @@ from libc.string cimport memcmp, memcpy
 
 include "spans.pxi"
 
+
+cdef extern from *:
+    """
+    #include <math.h>
+    #include <stdint.h>
+    /* digits / (fives * 2^places), correctly rounded: the quotient has ten bits to spare, and the
+       last says whether anything remained. NaN where there are no 128-bit integers. */
+    static double exact_quotient(uint64_t digits, uint64_t fives, int places) {
+    #ifdef __SIZEOF_INT128__
+        int up = __builtin_clzll(digits | 1), down = __builtin_clzll(fives);
+        unsigned __int128 scaled = (unsigned __int128)(digits << up) << 63;
+        uint64_t divisor = fives << down, quotient = scaled / divisor;
+        quotient |= (uint64_t)scaled != quotient * divisor;
+        return ldexp((double)quotient, down - up - 63 - places);
+    #else
+        return NAN;
+    #endif
+    }
+    """
+    double exact_quotient(uint64_t digits, uint64_t fives, int places) noexcept nogil
+
+cdef uint64_t FIVES[28]
+FIVES[:] = [5 ** <object>power for power in range(28)]
+
 cpdef enum Spelling:
     NOT_A_NUMBER
     WHOLE
@@ -84,6 +108,29 @@ def parse_integers(
             valid[i] = parse_integer(text + starts[i], ends[i] - starts[i], floats_too, &values[i])
 
 
+cdef bint short_decimal(
+    const uint8_t* text, Py_ssize_t first, Py_ssize_t point, Py_ssize_t end, Py_ssize_t length,
+    double* value,
+) noexcept nogil:
+    """Several times faster than strtod, for up to 19 significant digits and 27 places."""
+    cdef Py_ssize_t at, exponent = 0, places = max(end - point - 1, 0)
+    cdef uint64_t digits = 0
+    if length - end > 5:
+        return False
+    for at in range(end + 1, length):
+        exponent = exponent * 10 + text[at] - 48 if is_digit(text[at]) else 0
+    places += exponent if end < length and text[end + 1] == c"-" else -exponent
+    if not 0 <= places < 28:
+        return False
+    for at in range(first, end):
+        if at != point:
+            if digits >= 1000000000000000000ULL:
+                return False
+            digits = digits * 10 + text[at] - 48
+    value[0] = exact_quotient(digits, FIVES[places], places) * (-1 if text[0] == c"-" else 1)
+    return isfinite(value[0])
+
+
 cdef Spelling parse_decimal(
     const uint8_t* text, Py_ssize_t length, char locale_point, double* value
 ) noexcept nogil:
@@ -93,17 +140,15 @@ cdef Spelling parse_decimal(
         return NOT_A_NUMBER
     cdef Py_ssize_t first = text[0] == c"-" or text[0] == c"+"
     cdef Py_ssize_t point = skip_digits(text, first, length), at = point
-    memcpy(copy, text, length)
-    copy[length] = 0
     if at < length and (text[at] == c"." or text[at] == c","):
         spelling = POINT if text[at] == c"." else COMMA
-        copy[at] = locale_point
         at = skip_digits(text, at + 1, length)
     if at - first == (spelling != WHOLE):
         return NOT_A_NUMBER
     if spelling != WHOLE and length == at == point + 4 and 0 < point - first <= 3:
         if text[first] != c"0":
             spelling = POINT_OR_THOUSANDS if spelling == POINT else COMMA_OR_THOUSANDS
+    cdef Py_ssize_t end = at
     if at + 1 < length and text[at] | 32 == c"e":
         at += 1 + (text[at + 1] == c"-" or text[at + 1] == c"+")
         if at == length:
@@ -111,6 +156,12 @@ cdef Spelling parse_decimal(
         at = skip_digits(text, at, length)
     if at != length:
         return NOT_A_NUMBER
+    if short_decimal(text, first, point, end, length, value):
+        return spelling
+    memcpy(copy, text, length)
+    copy[length] = 0
+    if spelling != WHOLE:
+        copy[point] = locale_point
     value[0] = strtod(copy, NULL)
     return spelling if isfinite(value[0]) else NOT_A_NUMBER
 
