@@ -6,7 +6,7 @@ import re
 from pathlib import PurePosixPath
 
 from extsearch.base.errors import InputError
-from extsearch_converters.formats import FORMATS, metis
+from extsearch_converters.formats import FORMATS, metis, partitioned
 from extsearch_converters.formats.ntriples import STATEMENT
 from extsearch_converters.formats.tabular import sample_of
 from extsearch_converters.sources.inputs import Input
@@ -84,17 +84,24 @@ def detect(source: Input) -> str:
         source.arrays or source.stream.peek(6) == b"\x93NUMPY"
     ):
         return "npz" if source.arrays else "npy"
+    if options.format == "edgelist" and partitioned.is_partitioned(source):
+        return "partitioned"
     if options.format in FORMATS:
         return options.format
     suffix = PurePosixPath(source.leaf).suffix
-    if not (options.format or source.delimiter):
-        if found := detect_binary(source) or detect_signature(source) or _by_grammar(source):
-            return found
-        if not (options.columns or options.delimiter or options.header is not None):
-            if metis.resembles(source.text(), by_name=suffix == ".graph"):
-                return "metis"
-            if suffix in _SUFFIXES:
-                return _SUFFIXES[suffix]
+    unknown = not (options.format or source.delimiter)
+    if unknown and (
+        found := detect_binary(source) or detect_signature(source) or _by_grammar(source)
+    ):
+        return found
+    if unknown and not (options.columns or options.delimiter or options.header is not None):
+        in_folder = suffix not in (*_SUFFIXES, ".graph") and partitioned.is_partitioned(source)
+        if not in_folder and metis.resembles(source.text(), by_name=suffix == ".graph"):
+            return "metis"
+        if suffix in _SUFFIXES:
+            return _SUFFIXES[suffix]
+    if partitioned.is_partitioned(source):
+        return "partitioned"
     if options.columns:
         return "edgelist"
     # A small part may not show the shape that its folder's first one did.

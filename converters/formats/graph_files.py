@@ -4,7 +4,7 @@ import importlib
 from collections.abc import Iterator
 
 from extsearch_converters.blocks import Block, Vertices
-from extsearch_converters.formats import FORMATS, SHAPES, TWO_SIDED
+from extsearch_converters.formats import FORMATS, SHAPES, TWO_SIDED, partitioned
 from extsearch_converters.formats.detect import detect
 from extsearch_converters.formats.sides import one_sided, with_sides
 from extsearch_converters.reading import Reading
@@ -20,8 +20,10 @@ class GraphFiles(Files):
             reading.current, reading.inputs = source.name, reading.inputs + 1
             source.shared["declared"] = declared
             format = detect(source)
-            title = (FORMATS | SHAPES)[format]
-            if reading.options.bipartite and format not in TWO_SIDED:
+            title = (FORMATS | SHAPES | {"partitioned": partitioned.TITLE})[format]
+            if format in ("json", "jsonl"):
+                partitioned.refuse_in_json(source)
+            if reading.options.bipartite and format not in (*TWO_SIDED, "partitioned"):
                 raise one_sided(f"{source.name}, as {title},")
             reader = importlib.import_module(f"{__package__}.{format}")
             for block in with_sides(reader.read(source, reading), reading):

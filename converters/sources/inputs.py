@@ -14,6 +14,7 @@ from typing import IO, Any, cast
 
 from extsearch.base.errors import InputError, quoted
 from extsearch_converters.reading import Reading
+from extsearch_converters.sources.hive import Partition
 from extsearch_converters.sources.lakes import refuse_lakes
 from extsearch_converters.sources.stream import Stream
 from extsearch_converters.sources.text import Text
@@ -23,9 +24,11 @@ Opener = Callable[[], IO[bytes]]
 
 _COMPRESSED = re.compile(r"\.(gz|bz2|xz|zst|zstd)$", re.IGNORECASE)
 _CLUTTER = re.compile(
-    r"(^|/)[._]|(^|/)(readme|licen[cs]e|citing|citation|meta\.|ent\.|rel\.|thumbs\.db)[^/]*$"
+    r"(^|/)(\.|_(?![^/=]*=[^/]*/))"  # but `_start=7/` is a partition
+    r"|(^|/)(readme|licen[cs]e|citing|citation|meta\.|ent\.|rel\.|thumbs\.db)[^/]*$"
     r"|\.(crc|md|html?|pdf|png|jpe?g|bib|md5|md5sums|sha256|json|properties|offsets|obl|ef|v)$"
 )
+_PART_NUMBER = re.compile(r"[0-9a-f-]{36}|[0-9a-f]{32}|\d+")
 _GRAPH_SUFFIX = re.compile(r"\.(mtx|graph|graphml|gml|net|col|gr|e)$|(^|/)out\.[^/]*$")
 _EDGE_WORDS = re.compile(r"(edge|links)[^/]*$")
 _VERTEX_WORDS = re.compile(r"(node|vert|label|feature|target|weight|name|coord|_b\.)[^/]*$")
@@ -48,6 +51,7 @@ class Input:
     learnt: dict[str, Any] = field(default_factory=dict)  # by the detection, for the reader
     delimiter: str | None = None  # of a workbook's sheet, which has been made text
     arrays: Sequence[str] = ()  # the members of a NumPy archive, which `siblings` opens
+    partition: Partition = field(default_factory=Partition)
 
     @property
     def leaf(self) -> str:
@@ -100,11 +104,12 @@ def open_inputs(path: Path | None, reading: Reading, of_vertices: bool = False) 
             Input("standard input", sys.stdin.buffer, reading, lambda _: None), of_vertices
         )
         return
-    files, shared = files_of(path), dict[str, Any]()
+    folder, names, shared = path.parent, [path.name], dict[str, Any]()
     if path.is_dir():
-        relative = [file.relative_to(path).as_posix() for file in files]
-        files = [path / name for name in _choose(str(path), relative, reading, archive=False)]
-    for file in files:
+        relative = [file.relative_to(path).as_posix() for file in files_of(path)]
+        folder, names = path, _choose(str(path), relative, reading, archive=False)
+    for name, partition in Partition.around(folder).below(names).items():
+        file = folder / name
         with contextlib.ExitStack() as opened:
 
             def open_sibling(name: str, opened: contextlib.ExitStack = opened) -> IO[bytes] | None:
@@ -113,7 +118,8 @@ def open_inputs(path: Path | None, reading: Reading, of_vertices: bool = False) 
             raw = opened.enter_context(_open(file))
             before = reading.bytes_read
             shared["position"] = partial(_position, raw, before)
-            yield from _unpack(Input(str(file), raw, reading, open_sibling, shared), of_vertices)
+            source = Input(str(file), raw, reading, open_sibling, shared, partition=partition)
+            yield from _unpack(source, of_vertices)
             reading.bytes_read = before + file.stat().st_size
 
 
@@ -168,9 +174,10 @@ def _unpack(outer: Input, of_vertices: bool) -> Iterator[Input]:
     if members and all(name.endswith(".npy") for name in members):
         yield replace(outer, siblings=open_member, arrays=list(members))
         return
-    for name in _choose(outer.name, list(members), outer.reading, archive=True):
+    chosen = _choose(outer.name, list(members), outer.reading, archive=True)
+    for name, partition in outer.partition.below(chosen).items():
         raw = cast(IO[bytes], open_member(prefix + name))
-        yield Input(prefix + name, raw, outer.reading, open_member, outer.shared)
+        yield Input(prefix + name, raw, outer.reading, open_member, outer.shared, partition=partition)
 
 
 def _zip_members(outer: Input, archive: zipfile.ZipFile) -> Mapping[str, Opener]:
@@ -209,7 +216,7 @@ def _choose(container: str, names: Sequence[str], reading: Reading, archive: boo
     files = files or [name for name in names if re.search(r"(^|/)[^._/][^/]*\.json$", _leaf(name))]
     if not files:
         raise InputError(f"{container} holds no graph file, so no edges; check the path")
-    parts = {re.sub(r"[0-9a-f-]{36}|\d+", "0", PurePosixPath(_leaf(name)).name) for name in files}
+    parts = {re.sub(_PART_NUMBER, "0", PurePosixPath(_leaf(name)).name) for name in files}
     chosen = files if len(parts) == 1 else []
     about_edges = [name for name in files if not _VERTEX_WORDS.search(_leaf(name))]
     if not (chosen or archive) and about_edges == files:
@@ -221,7 +228,7 @@ def _choose(container: str, names: Sequence[str], reading: Reading, archive: boo
     if not chosen:
         advice = "unpack it and name" if archive else "name"
         raise InputError(f"{container} holds {_listed(files)}; {advice} the files that hold edges")
-    if passed := [name for name in files if name not in set(chosen)]:
+    if passed := sorted(set(files).difference(chosen)):
         reading.note(f"{container}: read {chosen[0]} and not {_listed(passed)}", guess=True)
     return sorted(chosen, key=lambda name: "header" not in _leaf(name))
 

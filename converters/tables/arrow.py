@@ -37,6 +37,16 @@ def arrow_sample(column: Any) -> list[Any]:
         return ["{}"] * len(column)
 
 
+def arrow_repeat(text: str, count: int) -> Any:
+    """From buffers, since `pyarrow.repeat` would import pandas."""
+    import pyarrow as pa
+
+    data = text.encode()
+    offsets = len(data) * np.arange(count + 1, dtype=np.int64)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(data * count)]
+    return pa.Array.from_buffers(pa.large_string(), count, buffers)
+
+
 def arrow_numbers(column: Any) -> NDArray[Any]:
     """Of a column without nulls. `to_numpy` would import pandas, and its 60 MiB."""
     import pyarrow as pa
