@@ -1,14 +1,19 @@
 """Parquet, a batch at a time, through pyarrow."""
 
+import bisect
 import contextlib
+import os
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
-from extsearch.base.budget import MIB
+from extsearch.base.budget import MIB, format_size
 from extsearch.base.errors import InputError, quoted, require
 from extsearch.base.threads import ahead
-from extsearch_converters.blocks import BLOCK_IDS, Block, Edges
+from extsearch_converters.blocks import Block, Edges
+from extsearch_converters.footprint import state_bytes
+from extsearch_converters.formats.parquet_memory import Column, batch_rows
+from extsearch_converters.sources.headroom import shortfall
 from extsearch_converters.reading import Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.tables.arrow import arrow_ids, arrow_repeat, arrow_sample
@@ -17,66 +22,144 @@ from extsearch_converters.tables.values import endpoint_columns, interleave, row
 from extsearch_converters.tables.partition_keys import ends_with_keys, with_keys
 from extsearch_converters.tables.evidence import MOST_COLUMNS
 
-_PYARROW_BYTES = 104 * MIB  # its code, and a page and a dictionary for each column being read
-_BATCH = BLOCK_IDS // 2
+_PYARROW_BYTES = 64 * MIB  # its code, its allocator's slack, and the batches in flight
+_USUAL_BYTES = 40 * MIB  # pages and a footer of the sizes that most writers choose
+_FOOTER_GROWTH = 16  # once it is parsed
+_MOST_FOR_TWO_LANES = 16 * MIB  # not by the budget, or the one that a refusal names would fail
+_LOOSEST = 8  # of a bound on the vertices' memory, to the reader's
+_SIDED_BYTES = 26  # `right:`, and an integer as text
+_SAMPLED = 200  # characters of a value
+_ARROW_SCHEMA = b"\x0cARROW:schema"
 
 Result = TypeVar("Result")
 
 
 class ParquetTable:
     def __init__(self, source: Input, reading: Reading) -> None:
-        reading.reserve(_PYARROW_BYTES, "reading Parquet")
-        require("pyarrow.parquet", "parquet", f"reading {source.name}")
-        self._name, self._lanes = source.name, min(reading.resources.threads, 2)
-        self._source = source
+        self._name, self._source = source.name, source
         self._raw = source.stream.random_access()
+        self._size = self._raw.seek(0, os.SEEK_END)
+        footer = self._footer_bytes()
+        self._fixed = _PYARROW_BYTES + _FOOTER_GROWTH * footer
+        if needed := shortfall(reading, self._fixed, _FOOTER_GROWTH * footer):
+            purpose = f"reading {self._name}, whose footer takes {format_size(footer)}"
+            purpose = purpose if footer > MIB else "reading Parquet"
+            raise reading.resources.budget.refuse(needed + _USUAL_BYTES, purpose, certain=False)
+        require("pyarrow.parquet", "parquet", f"reading {source.name}")
         with self._reading():
-            file = self._open(None)
-            self.header: list[str] = file.schema_arrow.names
-            self._metadata = file.metadata
+            self._metadata = self._plain_metadata(footer)
+            self.header: list[str] = self._open().schema_arrow.names
+            groups = map(self._metadata.row_group, range(self._metadata.num_row_groups))
+            self._firsts = [0, *itertools.accumulate(group.num_rows for group in groups)]
+            schema = self._metadata.schema
+            self._paths = [schema.column(leaf).path for leaf in range(len(schema))]
+        self._groups = range(len(self._firsts) - 1)
 
-    def _open(self, metadata: Any) -> Any:
+    def _footer_bytes(self) -> int:
+        """0 if there is none, which pyarrow will say."""
+        tail = os.pread(self._raw.fileno(), 8, max(self._size - 8, 0))
+        size = int.from_bytes(tail[:4], "little")
+        return size if tail[4:] == b"PAR1" and size < self._size - 8 else 0
+
+    def _plain_metadata(self, footer: int) -> Any:
+        """With the Arrow schema hidden. By that, pyarrow would give a Categorical back as one, and
+        copy all of its categories into each batch."""
+        import pyarrow.parquet
+
+        tail = os.pread(self._raw.fileno(), footer + 8, max(self._size - footer - 8, 0))
+        tail = _ARROW_SCHEMA.lower().join(tail.rsplit(_ARROW_SCHEMA, 1))
+        return pyarrow.parquet.read_metadata(pyarrow.BufferReader(tail))
+
+    def _open(self) -> Any:
         import pyarrow.parquet
 
         return pyarrow.parquet.ParquetFile(
             pyarrow.OSFile(f"/dev/fd/{self._raw.fileno()}"),  # read without the GIL
-            metadata=metadata,
+            metadata=self._metadata,
             buffer_size=MIB,
             pre_buffer=False,
             page_checksum_verification=True,
         )
 
+    def _leaves(self, names: Sequence[str], groups: Sequence[int]) -> list[Column]:
+        return [
+            Column(self._raw.fileno(), self._metadata, leaf, groups)
+            for leaf, path in enumerate(self._paths)
+            if any(f"{path}.".startswith(f"{name}.") for name in names)
+        ]
+
+    def _reserve(self, pages: int, candidates: Sequence[str]) -> None:
+        """A refusal allows for the two hungriest `candidates`, and all the ids they could hold."""
+        reading = self._source.reading
+        if not (least := shortfall(reading, self._fixed + pages, pages)):
+            return
+        columns = self._leaves(candidates, self._groups)
+        most = self._with_lanes(sum(sorted(column.memory() for column in columns)[-2:]))[0]
+        bounds = [column.most_ids() for column in columns]
+        ids, characters = (sum(sorted(one)[-2:]) for one in zip(*bounds, strict=True))
+        characters += _SIDED_BYTES * ids * reading.options.bipartite
+        state = state_bytes(ids, ids * bool(characters), characters) - state_bytes(0)
+        least += max(most - pages, 0)
+        purpose = f"the pages of {self._name}, which take {format_size(most)}"
+        # Where the bound is loose, the next refusal comes from counting the vertices.
+        bounded = state < _LOOSEST * least
+        purpose += f", and up to {ids:,} vertices" * bounded
+        alone = not (reading.options.several_inputs or self._source.shared.get("parts", 1) > 1)
+        needed = int(1.05 * (least + state * bounded))
+        raise reading.resources.budget.refuse(needed, purpose, certain=bounded and alone)
+
+    def _with_lanes(self, pages: int) -> tuple[int, int]:
+        """The memory for all lanes, and their number."""
+        threads = self._source.reading.resources.threads
+        if pages > _MOST_FOR_TWO_LANES or len(self._groups) < 2:
+            return pages, 1
+        return 2 * pages, min(threads, 2)
+
     def sample(self, column: int) -> list[Any]:
         name = self.header[column]
+        if name not in self._paths:  # nested
+            return ["{}"] * min(self._firsts[-1], SAMPLE_ROWS)
+        groups = self._groups[: bisect.bisect_left(self._firsts, SAMPLE_ROWS)]
+        values: list[Any] = []
         with self._reading():
-            batches = self._open(self._metadata).iter_batches(
-                SAMPLE_ROWS, columns=[name], use_threads=False
-            )
-            return next((arrow_sample(batch.column(name)) for batch in batches), [])
+            leaves = self._leaves([name], groups)
+            self._reserve(sum(leaf.memory() for leaf in leaves), self.header[:MOST_COLUMNS])
+            rows = min(batch_rows(leaves), SAMPLE_ROWS)
+            for batch in self._open().iter_batches(rows, groups, [name], use_threads=False):
+                values += (one and one[:_SAMPLED] for one in arrow_sample(batch.column(name)))
+                if len(values) >= SAMPLE_ROWS:
+                    break
+        return values[:SAMPLE_ROWS]
 
     def read(self, columns: Sequence[int], convert: Callable[..., Result]) -> Iterator[Result]:
         """convert(rows before the batch, *its columns), for each batch, in no set order. Columns
         past the header are those of `with_keys`."""
         import pyarrow
 
-        groups = map(self._metadata.row_group, range(self._metadata.num_row_groups))
-        firsts = [0, *itertools.accumulate(group.num_rows for group in groups)]
+        firsts, keys = self._firsts, self._source.partition.values
         names = [with_keys(self.header, self._source)[column] for column in columns]
         stored = [name for name in names if name in self.header]
+        key_bytes = sum(len(keys[name]) for name in names if name not in stored)
+        with self._reading():
+            pages = sum(leaf.memory() for leaf in self._leaves(stored, self._groups))
+            pages, lanes = self._with_lanes(pages)
+            self._reserve(pages, stored)
 
         def lane(number: int) -> Iterator[Result]:
             with self._reading():
-                file = self._open(self._metadata)
-                for group in range(number, len(firsts) - 1, self._lanes):
-                    row = firsts[group]
-                    for batch in file.iter_batches(_BATCH, [group], stored, use_threads=False):
+                file = self._open()
+                for group in self._groups[number::lanes]:
+                    row, rows = firsts[group], batch_rows(self._leaves(stored, [group]), key_bytes)
+                    for batch in file.iter_batches(rows, [group], stored, use_threads=False):
                         yield convert(row, *(self._column(batch, name) for name in names))
                         row += batch.num_rows
                     if row != firsts[group + 1] or firsts[-1] != self._metadata.num_rows:
                         raise pyarrow.ArrowInvalid("it holds fewer rows than it declares")
+                    if pages > 2 * _MOST_FOR_TWO_LANES:
+                        pyarrow.default_memory_pool().release_unused()
 
-        lanes = [ahead(lane(number), self._lanes) for number in range(self._lanes)]
-        for turn in itertools.zip_longest(*lanes):
+        threads = min(self._source.reading.resources.threads, 2)
+        for turn in itertools.zip_longest(*(ahead(lane(one), threads) for one in range(lanes))):
             yield from filter(None, turn)
         pyarrow.default_memory_pool().release_unused()
 

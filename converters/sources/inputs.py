@@ -14,6 +14,7 @@ from typing import IO, Any, cast
 
 from extsearch.base.errors import InputError, quoted
 from extsearch_converters.reading import Reading
+from extsearch_converters.sources.headroom import start_reading
 from extsearch_converters.sources.hive import Partition
 from extsearch_converters.sources.lakes import refuse_lakes
 from extsearch_converters.sources.stream import Stream
@@ -99,6 +100,7 @@ def files_of(path: Path) -> list[Path]:
 def open_inputs(path: Path | None, reading: Reading, of_vertices: bool = False) -> Iterator[Input]:
     """Each input under `path`, or standard input for None. Keeps `reading.bytes_read` current
     between inputs; within one, `Input.shared["position"]` does."""
+    start_reading(reading)
     if path is None:
         yield from _unpack(
             Input("standard input", sys.stdin.buffer, reading, lambda _: None), of_vertices
@@ -108,6 +110,7 @@ def open_inputs(path: Path | None, reading: Reading, of_vertices: bool = False) 
     if path.is_dir():
         relative = [file.relative_to(path).as_posix() for file in files_of(path)]
         folder, names = path, _choose(str(path), relative, reading, archive=False)
+    shared["parts"] = len(names)
     for name, partition in Partition.around(folder).below(names).items():
         file = folder / name
         with contextlib.ExitStack() as opened:
@@ -175,6 +178,7 @@ def _unpack(outer: Input, of_vertices: bool) -> Iterator[Input]:
         yield replace(outer, siblings=open_member, arrays=list(members))
         return
     chosen = _choose(outer.name, list(members), outer.reading, archive=True)
+    outer.shared["parts"] = outer.shared.get("parts", 1) + len(chosen) - 1
     for name, partition in outer.partition.below(chosen).items():
         raw = cast(IO[bytes], open_member(prefix + name))
         yield Input(prefix + name, raw, outer.reading, open_member, outer.shared, partition=partition)

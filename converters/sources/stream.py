@@ -181,4 +181,5 @@ class Stream:
         copy = tempfile.TemporaryFile(dir=self._reading.resources.tmp)  # noqa: SIM115
         shutil.copyfileobj(cast(IO[bytes], self), copy, MIB)
         copy.seek(0)
+        self._file = _Peekable(io.BytesIO())  # frees the windows
         return copy
