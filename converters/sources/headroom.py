@@ -1,9 +1,11 @@
 """Room for a window or a page that shows up late, when earlier rows hold part of the budget."""
 
-from extsearch.base.budget import resident
+from extsearch.base.budget import MIB, format_size, resident
 from extsearch_converters.reading import Reading
+from extsearch_converters.sources.frames import USUAL_WINDOW
 
 _AT_START = "resident at the start"
+_SPARE = 16 * MIB  # for the vertices of a modest graph
 
 
 def start_reading(reading: Reading) -> None:
@@ -18,3 +20,27 @@ def shortfall(reading: Reading, size: int, fresh: int) -> int | None:
     taken = resident() - reading.learnt.get(_AT_START, resident()) if grows else 0
     needed = max(reading.needed(0), taken + fresh)
     return reading.needed(0) + max(taken - size + fresh, 0) if needed > reading.resources.budget.room else None
+
+
+class Windows:
+    """Those of a file's layers of compression, which are held at once with its archive's."""
+
+    def __init__(self, name: str, reading: Reading, within: "Windows | None") -> None:
+        self._name, self._reading, self._within = name, reading, within
+        self._sizes: dict[int, int] = {}
+
+    def total(self) -> int:
+        return sum(self._sizes.values()) + (self._within.total() if self._within else 0)
+
+    def clear(self) -> None:
+        self._sizes.clear()
+
+    def reserve(self, layer: int, codec: str, size: int) -> None:
+        if size <= self._sizes.get(layer, 0):
+            return
+        self._sizes[layer] = size
+        purpose = f"the {codec} window of {self._name}, which takes {format_size(size)}"
+        if self.total() <= USUAL_WINDOW:  # reading on to count the vertices names a better budget
+            self._reading.reserve(self.total(), purpose)
+        elif needed := shortfall(self._reading, self.total(), size):
+            raise self._reading.resources.budget.refuse(needed + _SPARE, purpose, certain=False)

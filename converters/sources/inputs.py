@@ -14,14 +14,13 @@ from typing import IO, Any, cast
 
 from extsearch.base.errors import InputError, quoted
 from extsearch_converters.reading import Reading
-from extsearch_converters.sources.headroom import start_reading
+from extsearch_converters.sources.headroom import Windows, start_reading
 from extsearch_converters.sources.hive import Partition
-from extsearch_converters.sources.lakes import refuse_lakes
-from extsearch_converters.sources.stream import Stream
+from extsearch_converters.sources.archives import Members, tar_members, zip_members
+from extsearch_converters.sources.lakes import refuse_lakes, refuse_parts_of_lakes
+from extsearch_converters.sources.stream import DAMAGE, Stream
 from extsearch_converters.sources.text import Text
 from extsearch_converters.sources.workbook import sheet_as_text
-
-Opener = Callable[[], IO[bytes]]
 
 _COMPRESSED = re.compile(r"\.(gz|bz2|xz|zst|zstd)$", re.IGNORECASE)
 _CLUTTER = re.compile(
@@ -53,6 +52,7 @@ class Input:
     delimiter: str | None = None  # of a workbook's sheet, which has been made text
     arrays: Sequence[str] = ()  # the members of a NumPy archive, which `siblings` opens
     partition: Partition = field(default_factory=Partition)
+    within: Windows | None = None  # of its archive
 
     @property
     def leaf(self) -> str:
@@ -60,7 +60,7 @@ class Input:
 
     @cached_property
     def stream(self) -> Stream:
-        return Stream(self.name, self.raw, self.reading)
+        return Stream(self.name, self.raw, self.reading, self.within)
 
     @cached_property
     def _text(self) -> Text:
@@ -110,6 +110,7 @@ def open_inputs(path: Path | None, reading: Reading, of_vertices: bool = False) 
     if path.is_dir():
         relative = [file.relative_to(path).as_posix() for file in files_of(path)]
         folder, names = path, _choose(str(path), relative, reading, archive=False)
+    refuse_parts_of_lakes(path, names)
     shared["parts"] = len(names)
     for name, partition in Partition.around(folder).below(names).items():
         file = folder / name
@@ -156,60 +157,46 @@ def _unpack(outer: Input, of_vertices: bool) -> Iterator[Input]:
                     delimiter="\t",
                 )
                 return
-            members = _zip_members(outer, archive)
+            members = zip_members(outer.name, archive, outer.reading)
         elif head[257:262] == b"ustar" and b"\0" in head[:257]:
-            members = _tar_members(outer)
+            members = tar_members(outer.stream, outer.reading)
         else:
             yield outer
             return
-    except (zipfile.BadZipFile, tarfile.TarError, UnicodeError, NotImplementedError) as error:
+    except (*DAMAGE, UnicodeError, NotImplementedError) as error:
         complaint = f"{outer.name} is truncated or damaged ({error}); download or copy it again"
         raise InputError(complaint) from None
     prefix = f"{outer.name}/"
 
     def open_member(name: str) -> IO[bytes] | None:
-        opener = members.get(name.removeprefix(prefix))
         try:
-            return opener() if opener else None
+            return members.open(name.removeprefix(prefix))
         except (RuntimeError, ValueError, OSError, zipfile.BadZipFile) as error:
             raise InputError(f"{name} can't be unpacked ({error}); unpack it first") from None
 
-    if members and all(name.endswith(".npy") for name in members):
-        yield replace(outer, siblings=open_member, arrays=list(members))
+    if members.names and all(name.endswith(".npy") for name in members.names):
+        yield replace(outer, siblings=open_member, arrays=members.names)
         return
-    chosen = _choose(outer.name, list(members), outer.reading, archive=True)
+    chosen = _choose_members(outer, members)
     outer.shared["parts"] = outer.shared.get("parts", 1) + len(chosen) - 1
     for name, partition in outer.partition.below(chosen).items():
         raw = cast(IO[bytes], open_member(prefix + name))
-        yield Input(prefix + name, raw, outer.reading, open_member, outer.shared, partition=partition)
+        yield Input(prefix + name, raw, outer.reading, open_member, outer.shared, partition=partition, within=members.windows)
 
 
-def _zip_members(outer: Input, archive: zipfile.ZipFile) -> Mapping[str, Opener]:
-    if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-        raise InputError(
-            f"{outer.name} is a spreadsheet or document; save the edges as .xlsx or CSV"
-        )
-    files = (member for member in archive.infolist() if not member.filename.endswith("/"))
-    return {member.filename: partial(archive.open, member) for member in files}
-
-
-def _tar_members(outer: Input) -> Mapping[str, Opener]:
-    stream = outer.stream
-    if not stream.seekable():
-        stream = Stream(outer.name, stream.random_access(), outer.reading)
-    archive = tarfile.TarFile(fileobj=cast(IO[bytes], stream))
-    files = [member for member in archive if member.isfile()]
-    # tarfile takes a cut or damaged header for the end. A real end is zeros, and checksummed.
-    size = archive.offset
-    if stream.tell() < size + tarfile.BLOCKSIZE:
-        raise tarfile.ReadError("no end marker")
-    while rest := stream.read(2**20):
-        if rest.strip(b"\0"):
-            raise tarfile.ReadError("data after a bad header")
-    return {
-        member.name.removeprefix("./"): cast(Opener, partial(archive.extractfile, member))
-        for member in files
-    }
+def _choose_members(outer: Input, members: Members) -> list[str]:
+    names, reading = members.names, outer.reading
+    try:
+        chosen = _choose(outer.name, names, reading, archive=True)
+    except InputError:  # another name for a file is not another graph
+        files = {name for name in members.files if not _CLUTTER.search(_leaf(name))}
+        unique = [name for name in names if members.links.get(name) not in files]
+        chosen = _choose(outer.name, unique, reading, archive=True)
+    read = set(chosen)
+    if twice := [name for name in chosen if members.links.get(name) in read]:
+        repeat = f"{twice[0]} is a link to {members.links[twice[0]]}"
+        reading.note(f"{outer.name}: {repeat}, and both were read", guess=True)
+    return chosen
 
 
 def _choose(container: str, names: Sequence[str], reading: Reading, archive: bool) -> list[str]:

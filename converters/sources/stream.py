@@ -13,16 +13,14 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import IO, Any, Protocol, cast
 
 from extsearch.base.budget import MIB
 from extsearch.base.errors import InputError
 from extsearch_converters.reading import Reading
-
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
+from extsearch_converters.sources.frames import Frames, Readable, zstd
+from extsearch_converters.sources.headroom import Windows
 
 _CODECS = {
     "gzip": re.compile(rb"\x1f\x8b"),
@@ -31,15 +29,11 @@ _CODECS = {
     "zstd": re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"),
 }
 _MOST_LAYERS = 3
-_DAMAGE = (zlib.error, lzma.LZMAError, zstd.ZstdError, zipfile.BadZipFile, tarfile.TarError)
-
-
-class _Readable(Protocol):
-    def read(self, size: int, /) -> bytes: ...
+DAMAGE = (zlib.error, lzma.LZMAError, zstd.ZstdError, zipfile.BadZipFile, tarfile.TarError)
 
 
 class _Peekable:
-    def __init__(self, file: _Readable) -> None:
+    def __init__(self, file: Readable) -> None:
         self._file, self._ahead = file, b""
 
     def peek(self, size: int) -> bytes:
@@ -61,46 +55,10 @@ class _Peekable:
         return len(data)
 
 
-class _Frames:
-    """Concatenated frames. `bz2.open` and `lzma.open` take a damaged later one for the end."""
-
-    def __init__(self, file: _Readable, decompressor: Callable[[], Any]) -> None:
-        self._file, self._decompressor = file, decompressor
-        self._frame = decompressor()
-
-    def read(self, size: int) -> bytes:
-        data = b""
-        while not data:
-            if self._frame.eof:
-                more = self._frame.unused_data.lstrip(b"\0")
-                while not more:
-                    if not (more := self._file.read(2**16)):
-                        return b""
-                    more = more.lstrip(b"\0")
-                self._frame = self._decompressor()
-            elif not self._frame.needs_input:
-                more = b""
-            elif not (more := self._file.read(2**16)):
-                raise EOFError
-            data = self._frame.decompress(more, size)
-        return data
-
-
-def _window(codec: str, head: bytes) -> int:
-    """The history that the decompressor will hold, from the first frame's header."""
-    if codec == "xz" and (found := re.search(rb"\x21\x01([\0-\x28])", head[14:])):
-        return (2 | found[1][0] & 1) << (found[1][0] // 2 + 11)
-    if codec == "zstd" and len(head) > 13 and head[0] == 0x28:
-        if head[4] & 0x20:  # one segment, as long as the content
-            start = 5 + (0, 1, 2, 4)[head[4] & 3]
-            return int.from_bytes(head[start : start + (1 << (head[4] >> 6))], "little")
-        return (8 + (head[5] & 7)) << (7 + (head[5] >> 3))
-    return {"gzip": 0, "bzip2": 4 * MIB}.get(codec, 8 * MIB)
-
-
 class Stream:
-    def __init__(self, name: str, raw: IO[bytes], reading: Reading) -> None:
+    def __init__(self, name: str, raw: IO[bytes], reading: Reading, within: Windows | None = None) -> None:
         self.name, self._raw, self._reading = name, raw, reading
+        self.windows = Windows(name, reading, within)
         self._start()
 
     def _start(self) -> None:
@@ -116,21 +74,13 @@ class Stream:
                     f"{self.name} has more layers of compression than the limit of "
                     f"{_MOST_LAYERS}; decompress it first"
                 )
-            window = _window(codec, head)
-            self._reading.reserve(window, f"the {codec} window of {self.name}")
             self.codecs.append(codec)
-            self._file = _Peekable(self._decompressed(codec, max(window, 8 * MIB)))
+            self._file = _Peekable(self._decompressed(codec))
 
-    def _decompressed(self, codec: str, window: int) -> _Readable:
+    def _decompressed(self, codec: str) -> Readable:
         if codec == "gzip":
             return gzip.GzipFile(fileobj=cast(IO[bytes], self._file), mode="rb")
-        largest = {int(zstd.DecompressionParameter.window_log_max): min(window.bit_length(), 31)}
-        decompressors: dict[str, Callable[[], Any]] = {
-            "bzip2": bz2.BZ2Decompressor,
-            "xz": lambda: lzma.LZMADecompressor(memlimit=window + 2 * MIB),
-            "zstd": lambda: zstd.ZstdDecompressor(options=largest),
-        }
-        return _Frames(self._file, decompressors[codec])
+        return Frames(self._file, codec, partial(self.windows.reserve, len(self.codecs), codec))
 
     def peek(self, size: int) -> bytes:
         with self._reading_file():
@@ -142,7 +92,12 @@ class Stream:
             yield
         except EOFError:
             raise InputError(f"{self.name} is truncated; download or copy it again") from None
-        except (OSError, *_DAMAGE) as error:
+        except (OSError, *DAMAGE) as error:
+            if "Memory usage limit" in str(error):
+                raise InputError(
+                    f"{self.name} has an xz block with a larger window than its first, which "
+                    "can't be budgeted for; decompress it first, or pipe it from `xz -dc`"
+                ) from None
             complaint = f"{self.name} is damaged or truncated ({error}); download or copy it again"
             raise InputError(complaint) from None
 
@@ -182,4 +137,5 @@ class Stream:
         shutil.copyfileobj(cast(IO[bytes], self), copy, MIB)
         copy.seek(0)
         self._file = _Peekable(io.BytesIO())  # frees the windows
+        self.windows.clear()
         return copy

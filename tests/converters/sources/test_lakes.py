@@ -27,3 +27,16 @@ def test_a_lake_is_refused(tmp_path: Path, kind: str, below: str, packing: str |
     with pytest.raises(InputError) as caught:
         extsearch.convert(path, tmp_path / "store")
     assert f"{kind} table" in caught.value.args[0]
+
+
+@pytest.mark.parametrize("named", ["data", "data/day=1", "data/day=1/part-0.parquet"])
+@pytest.mark.parametrize("kind", LOGS)
+def test_part_of_a_lake_is_refused(tmp_path: Path, kind: str, named: str) -> None:
+    table = tmp_path / "table"
+    for name in (LOGS[kind], "data/day=1/part-0.parquet", "export.csv"):
+        (table / name).parent.mkdir(parents=True, exist_ok=True)
+        (table / name).write_text("1,2\n2,3\n")
+    with pytest.raises(InputError) as caught:
+        extsearch.convert(table / named, tmp_path / "store")
+    assert f"{kind} table" in caught.value.args[0]
+    extsearch.convert(table / "export.csv", tmp_path / "store")

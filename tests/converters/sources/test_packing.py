@@ -10,7 +10,7 @@ import zipfile
 import pytest
 
 import extsearch
-from extsearch_converters.sources.stream import zstd
+from extsearch_converters.sources.frames import zstd
 from tests.converters.tables.test_delimited import PLAIN, rows
 from tests.helpers import CLIQUE, convert_bytes, graph_in, graph_of, skewed_edges
 from tests.refusals import refused
