@@ -80,7 +80,10 @@ def release() -> tuple[Path | str, ...]:
     if not (folder / "bin/extsearch").exists():
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)
         source = f"git+{DOCS.parent.as_uri()}@{RELEASE}"
-        subprocess.run([python, "-m", "pip", "install", "--quiet", source, "pyarrow"], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", source], check=True)
+    extras = ("aiohttp", "fsspec", "pyarrow")  # for remote stores and Parquet
+    if missing := [name for name in extras if not any(folder.glob(f"lib/*/site-packages/{name}"))]:
+        subprocess.run([python, "-m", "pip", "install", "--quiet", *missing], check=True)
     return python, "-P", "-m", "extsearch"
 
 
