@@ -2,6 +2,7 @@
 
 .STORE.extsearch-build/
     lock       held while a conversion runs
+    claim,...  names that conversion, for file systems without locks
     store/     the new store; after the swap, the old one
     scratch/   kept only by a run that is killed, for the next one to resume
     elsewhere  with --tmp, a link to the scratch folder there
@@ -21,6 +22,7 @@ from pathlib import Path
 
 from extsearch.base.errors import StoreError
 from extsearch.store.format import DTYPES, ROOT
+from extsearch.store.lock import finishing, locked
 
 _SCRATCH_PREFIX = "extsearch-scratch-"
 
@@ -55,9 +57,9 @@ def building(
     new_parents = [parent for parent in target.parents if not parent.exists()]
     with contextlib.ExitStack() as undo:
         for folder in [*reversed(new_parents), build]:
-            undo.callback(_finishing, _remove_if_empty, folder)
-        undo.enter_context(_locked(build, given))
-        undo.callback(_finishing, _tidy, build, target)
+            undo.callback(finishing, _remove_if_empty, folder)
+        undo.enter_context(locked(build, given))
+        undo.callback(finishing, _tidy, build, target)
         _restore(build, target)
         _check_target(given, force, inputs, tmp)
         _remove(build / "store")
@@ -65,15 +67,6 @@ def building(
         yield Workspace(build / "store", _scratch_folder(build, tmp))
         _check_target(given, force, inputs, tmp)
         _publish(build, target)
-
-
-def _finishing(clean_up: Callable[..., None], *arguments: Path) -> None:
-    """A Ctrl-C that lands in the clean-up must not leave it half done."""
-    try:
-        clean_up(*arguments)
-    except BaseException:
-        clean_up(*arguments)
-        raise
 
 
 def _tidy(build: Path, target: Path) -> None:
@@ -86,26 +79,6 @@ def _tidy(build: Path, target: Path) -> None:
 def _remove_if_empty(folder: Path) -> None:
     with contextlib.suppress(OSError):
         folder.rmdir()
-
-
-@contextlib.contextmanager
-def _locked(build: Path, given: Path) -> Iterator[None]:
-    lock = build / "lock"
-    while True:
-        build.mkdir(parents=True, exist_ok=True)
-        with contextlib.ExitStack() as held:
-            try:
-                file = held.enter_context(lock.open("ab"))
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                if not os.path.samestat(os.fstat(file.fileno()), lock.stat()):
-                    continue
-            except BlockingIOError:
-                raise StoreError(f"another conversion is writing {given}; wait for it") from None
-            except FileNotFoundError:
-                continue  # the last holder removed it under us
-            held.callback(_finishing, partial(Path.unlink, missing_ok=True), lock)
-            yield
-            return
 
 
 def _check_target(given: Path, force: bool, inputs: Sequence[Path], tmp: Path | None) -> None:
