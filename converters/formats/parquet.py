@@ -2,8 +2,9 @@
 
 import bisect
 import contextlib
-import os
 import itertools
+import os
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
@@ -13,25 +14,39 @@ from extsearch.base.threads import ahead
 from extsearch_converters.blocks import Block, Edges
 from extsearch_converters.footprint import state_bytes
 from extsearch_converters.formats.parquet_memory import Column, batch_rows
-from extsearch_converters.sources.headroom import shortfall
 from extsearch_converters.reading import Reading
+from extsearch_converters.sources.headroom import shortfall, unspent
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.tables.arrow import arrow_ids, arrow_repeat, arrow_sample
+from extsearch_converters.tables.evidence import MOST_COLUMNS
+from extsearch_converters.tables.partition_keys import ends_with_keys, with_keys
 from extsearch_converters.tables.sample import SAMPLE_ROWS
 from extsearch_converters.tables.values import endpoint_columns, interleave, rows_of
-from extsearch_converters.tables.partition_keys import ends_with_keys, with_keys
-from extsearch_converters.tables.evidence import MOST_COLUMNS
 
-_PYARROW_BYTES = 64 * MIB  # its code, its allocator's slack, and the batches in flight
-_USUAL_BYTES = 40 * MIB  # pages and a footer of the sizes that most writers choose
-_FOOTER_GROWTH = 16  # once it is parsed
+_CODE_BYTES = 40 * MIB
+_BATCHES_BYTES = 24 * MIB  # those in flight, and their copies
+_USUAL_BYTES = 40 * MIB  # pages of the sizes that most writers choose, and some vertices
+_FOOTER_GROWTH = 12  # once it is parsed
 _MOST_FOR_TWO_LANES = 16 * MIB  # not by the budget, or the one that a refusal names would fail
 _LOOSEST = 8  # of a bound on the vertices' memory, to the reader's
 _SIDED_BYTES = 26  # `right:`, and an integer as text
 _SAMPLED = 200  # characters of a value
+_POOL = "ARROW_DEFAULT_MEMORY_POOL"
 _ARROW_SCHEMA = b"\x0cARROW:schema"
 
 Result = TypeVar("Result")
+
+
+def _import_pyarrow(name: str) -> None:
+    """With the system's allocator, unless one is chosen: its own hoards freed pages."""
+    unset = _POOL not in os.environ
+    os.environ.setdefault(_POOL, "system")
+    try:
+        require("pyarrow.parquet", "parquet", f"reading {name}")
+        sys.modules["pyarrow"].default_memory_pool()
+    finally:
+        if unset:
+            del os.environ[_POOL]
 
 
 class ParquetTable:
@@ -40,12 +55,15 @@ class ParquetTable:
         self._raw = source.stream.random_access()
         self._size = self._raw.seek(0, os.SEEK_END)
         footer = self._footer_bytes()
-        self._fixed = _PYARROW_BYTES + _FOOTER_GROWTH * footer
-        if needed := shortfall(reading, self._fixed, _FOOTER_GROWTH * footer):
+        self._fixed = _CODE_BYTES + _BATCHES_BYTES + _FOOTER_GROWTH * footer
+        # Only what it takes to learn the rest, so that a refusal can name a budget for all of it.
+        opening = _CODE_BYTES * ("pyarrow" not in sys.modules) + _FOOTER_GROWTH * footer
+        if opening > unspent(reading):
+            needed = shortfall(reading, self._fixed + _USUAL_BYTES, opening) or opening
             purpose = f"reading {self._name}, whose footer takes {format_size(footer)}"
             purpose = purpose if footer > MIB else "reading Parquet"
-            raise reading.resources.budget.refuse(needed + _USUAL_BYTES, purpose, certain=False)
-        require("pyarrow.parquet", "parquet", f"reading {source.name}")
+            raise reading.resources.budget.refuse(needed, purpose, certain=False)
+        _import_pyarrow(source.name)
         with self._reading():
             self._metadata = self._plain_metadata(footer)
             self.header: list[str] = self._open().schema_arrow.names
@@ -136,6 +154,7 @@ class ParquetTable:
         past the header are those of `with_keys`."""
         import pyarrow
 
+        pool = pyarrow.default_memory_pool()
         firsts, keys = self._firsts, self._source.partition.values
         names = [with_keys(self.header, self._source)[column] for column in columns]
         stored = [name for name in names if name in self.header]
@@ -153,15 +172,17 @@ class ParquetTable:
                     for batch in file.iter_batches(rows, [group], stored, use_threads=False):
                         yield convert(row, *(self._column(batch, name) for name in names))
                         row += batch.num_rows
+                        if pool.backend_name != "system" and batch.nbytes > MIB // 8:
+                            pool.release_unused()
                     if row != firsts[group + 1] or firsts[-1] != self._metadata.num_rows:
                         raise pyarrow.ArrowInvalid("it holds fewer rows than it declares")
                     if pages > 2 * _MOST_FOR_TWO_LANES:
-                        pyarrow.default_memory_pool().release_unused()
+                        pool.release_unused()
 
         threads = min(self._source.reading.resources.threads, 2)
         for turn in itertools.zip_longest(*(ahead(lane(one), threads) for one in range(lanes))):
             yield from filter(None, turn)
-        pyarrow.default_memory_pool().release_unused()
+        pool.release_unused()
 
     def _column(self, batch: Any, name: str) -> Any:
         if name in self.header:

@@ -22,7 +22,7 @@ from extsearch_converters.limits import MAX_ID_BYTES
 _SMALL_CHUNK = 2**18  # not worth looking into
 _USUAL_PAGE = 2 * MIB
 _ENTRY_BYTES = 20  # pyarrow's pointer, length and offset for each text in a dictionary
-_BATCH_BYTES = 2 * MIB
+_BATCH_BYTES = MIB
 _BATCH_ROWS = BLOCK_IDS // 2
 _UNSTATED_WIDTH = 4096  # writers leave longer values out of their statistics
 
@@ -53,8 +53,9 @@ class Column:
                 dictionary = page.size + _ENTRY_BYTES * page.values * _is_text(chunk)
             elif page.encoding not in (PLAIN, *INDEXED) and _is_text(chunk):
                 size = max(size, page.size + 8 * page.values)  # their lengths are decoded at once
-        copies = 1 + (chunk.compression != "UNCOMPRESSED" or chunk.total_compressed_size > 1.5 * size)
-        return packed * (copies - 1) + size + dictionary
+        # Without compression, a page is held only until the next has been read.
+        alone = chunk.compression == "UNCOMPRESSED" and chunk.total_compressed_size < size + MIB
+        return size + (MIB if alone else packed) + dictionary
 
     def most_ids(self) -> tuple[int, int]:
         """Upper bounds on its distinct values, and on their bytes if they are text."""

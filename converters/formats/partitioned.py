@@ -90,7 +90,9 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
         raise sample.text.error(f"{quoted(comment)} {complaint}", line)
     if sample.rows and any(found.header):
         if sample.rows[0].fields != found.header:
-            expected = f"expected the header {quoted(', '.join(found.header))}, as in the first part"
+            expected = (
+                f"expected the header {quoted(', '.join(found.header))}, as in the first part"
+            )
             raise sample.text.error(f"{expected}; give every part that header")
         sample.skip_through(sample.rows[0])
     columns, width = with_keys(found.header, source), len(found.header)
@@ -99,7 +101,9 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
     reading.read_a_table(len(columns))
     for cells in read_cells(sample.text, replace(sample.dialect, comments=b"", brackets=False)):
         if (odd := np.diff(cells.bounds) != width).any():
-            complaint = f"expected {width} fields, as in the first part; mend it, or use --delimiter"
+            complaint = (
+                f"expected {width} fields, as in the first part; mend it, or use --delimiter"
+            )
             raise cells.error(int(odd.argmax()), complaint)
         ends: list[Ids] = []
         for at in found.ends:

@@ -13,13 +13,20 @@ def start_reading(reading: Reading) -> None:
         reading.learnt[_AT_START] = resident()
 
 
+def unspent(reading: Reading) -> int:
+    now = resident()
+    return reading.resources.budget.room - (now - int(reading.learnt.get(_AT_START, now)))
+
+
 def shortfall(reading: Reading, size: int, fresh: int) -> int | None:
     """Reserves `size`, of which `fresh` bytes are about to be allocated. If the budget can't hold
     that, returns the least room that could."""
+    room = reading.resources.budget.room
     grows, reading.reserved = size > reading.reserved, max(size, reading.reserved)
-    taken = resident() - reading.learnt.get(_AT_START, resident()) if grows else 0
-    needed = max(reading.needed(0), taken + fresh)
-    return reading.needed(0) + max(taken - size + fresh, 0) if needed > reading.resources.budget.room else None
+    taken = room - unspent(reading) if grows else 0
+    if max(reading.needed(0), taken + fresh) <= room:
+        return None
+    return reading.needed(0) + max(taken + fresh - size, 0)
 
 
 class Windows:

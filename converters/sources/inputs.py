@@ -4,9 +4,8 @@ import contextlib
 import os
 import re
 import sys
-import tarfile
 import zipfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
@@ -14,9 +13,9 @@ from typing import IO, Any, cast
 
 from extsearch.base.errors import InputError, quoted
 from extsearch_converters.reading import Reading
+from extsearch_converters.sources.archives import Members, tar_members, zip_members
 from extsearch_converters.sources.headroom import Windows, start_reading
 from extsearch_converters.sources.hive import Partition
-from extsearch_converters.sources.archives import Members, tar_members, zip_members
 from extsearch_converters.sources.lakes import refuse_lakes, refuse_parts_of_lakes
 from extsearch_converters.sources.stream import DAMAGE, Stream
 from extsearch_converters.sources.text import Text
@@ -181,7 +180,15 @@ def _unpack(outer: Input, of_vertices: bool) -> Iterator[Input]:
     outer.shared["parts"] = outer.shared.get("parts", 1) + len(chosen) - 1
     for name, partition in outer.partition.below(chosen).items():
         raw = cast(IO[bytes], open_member(prefix + name))
-        yield Input(prefix + name, raw, outer.reading, open_member, outer.shared, partition=partition, within=members.windows)
+        yield Input(
+            prefix + name,
+            raw,
+            outer.reading,
+            open_member,
+            outer.shared,
+            partition=partition,
+            within=members.windows,
+        )
 
 
 def _choose_members(outer: Input, members: Members) -> list[str]:

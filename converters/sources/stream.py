@@ -1,20 +1,18 @@
 """A file's bytes, decompressed by what its first bytes say. Damage and truncation are errors."""
 
-import bz2
 import contextlib
 import gzip
 import io
 import lzma
 import re
 import shutil
-import sys
 import tarfile
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from typing import IO, Any, Protocol, cast
+from typing import IO, cast
 
 from extsearch.base.budget import MIB
 from extsearch.base.errors import InputError
@@ -56,7 +54,9 @@ class _Peekable:
 
 
 class Stream:
-    def __init__(self, name: str, raw: IO[bytes], reading: Reading, within: Windows | None = None) -> None:
+    def __init__(
+        self, name: str, raw: IO[bytes], reading: Reading, within: Windows | None = None
+    ) -> None:
         self.name, self._raw, self._reading = name, raw, reading
         self.windows = Windows(name, reading, within)
         self._start()

@@ -111,7 +111,9 @@ def _partner(key: str, evidence: Evidence, source: Input) -> int | None:
             return best[0]
     if len(values) < 2 or not first.distinct.isdisjoint(second.distinct):
         return None
-    among = (at for at in best if 2 * len((ids := evidence.columns[at].distinct) & values) > len(ids))
+    among = (
+        at for at in best if 2 * len((ids := evidence.columns[at].distinct) & values) > len(ids)
+    )
     return next(among, None)
 
 

@@ -1,8 +1,8 @@
 """Keeps two conversions out of one build folder, with `flock` or without.
 
 Each run leaves a claim, and then looks for others, so of two that start together at least one sees
-the other. A claim is void only if its maker is surely gone: it held the lock that we now hold, or it
-ran here and its process has ended.
+the other. A claim is void only if its maker is surely gone: it held the lock that we now hold, or
+it ran here and its process has ended.
 """
 
 import contextlib
@@ -42,7 +42,9 @@ def locked(build: Path, given: Path) -> Iterator[None]:
                 inode = _flock(held.enter_context(lock.open("ab")).fileno(), lock)
                 held.callback(finishing, _unlink, lock)
                 host = re.sub(r"[^\w.-]", "", os.uname().nodename)[:64]
-                mine = build / f"claim,{host},{_place()},{os.getpid()},{inode},{os.urandom(4).hex()}"
+                mine = (
+                    build / f"claim,{host},{_place()},{os.getpid()},{inode},{os.urandom(4).hex()}"
+                )
                 held.callback(finishing, _unlink, mine)
                 mine.touch()
             except BlockingIOError:

@@ -12,12 +12,10 @@
 import contextlib
 import ctypes
 import errno
-import fcntl
 import os
 import shutil
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from extsearch.base.errors import StoreError

@@ -19,7 +19,9 @@ BOTH = graph_of([(1, 2), (2, 3), (3, 4), (4, 1)])
 def packed(kind, members):
     """Bytes are a file, and a string is a symbolic link's target."""
     content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") if kind == "zip" else tarfile.TarFile("", "w", content) as to:
+    with (
+        zipfile.ZipFile(content, "w") if kind == "zip" else tarfile.TarFile("", "w", content) as to
+    ):
         for name, data in members.items():
             link = isinstance(data, str)
             if kind == "zip":
