@@ -51,6 +51,8 @@ def _first_reading(sample: Sample, source: Input) -> _Reading | None:
         if not (header_splits or any(is_number(row[0]) and len(row) > 1 for row in sample.rows)):
             sample = Sample(sample.text, usual, lambda _: False)
     first, headed = sample.rows[0], _is_headed(sample, source)
+    if headed and any(len(row) > len(first) for row in sample.rows[1:2]):
+        return None  # a title, which no partitioned table has
     header = first.fields if headed else [""] * max(map(len, sample.rows))
     ends = ends_with_keys(header, lambda: sample.rows[bool(headed) :] or [first], source)
     if ends and headed is None:

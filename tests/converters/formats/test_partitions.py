@@ -114,3 +114,10 @@ def test_what_cannot_be_read_is_refused(tmp_path):
     (tmp_path / "u/src=a/b/part-0.csv").write_text("dst\nc\n")
     with refused("where its folder's 'src' ends"):
         graph(tmp_path / "u", tmp_path)
+
+
+@pytest.mark.parametrize("above", ["", "Friendships\n", "5 8\n", "# a comment\n"])
+def test_a_file_that_only_lies_in_such_a_folder(tmp_path, above):
+    (folder := tmp_path / "seed=1").mkdir()
+    (folder / "edges.txt").write_text(above + "".join(f"{u} {v}\n" for u, v in EDGES))
+    assert graph(folder / "edges.txt", tmp_path) == graph_of(EDGES)
