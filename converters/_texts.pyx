@@ -1,10 +1,12 @@
 """Strings held as spans of one buffer: to and from numbers, joined, and sorted."""
 
 from libc.locale cimport localeconv
-from libc.math cimport isfinite
+from libc.math cimport NAN, isfinite
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, malloc, qsort, strtod
 from libc.string cimport memcmp, memcpy
+
+from extsearch.base.kernel cimport eight_digits
 
 include "spans.pxi"
 
@@ -21,7 +23,9 @@ cdef extern from *:
         unsigned __int128 scaled = (unsigned __int128)(digits << up) << 63;
         uint64_t divisor = fives << down, quotient = scaled / divisor;
         quotient |= (uint64_t)scaled != quotient * divisor;
-        return ldexp((double)quotient, down - up - 63 - places);
+        union { uint64_t bits; double value; } unit;
+        unit.bits = (uint64_t)(1023 + down - up - 63 - places) << 52;
+        return (double)quotient * unit.value;
     #else
         return NAN;
     #endif
@@ -29,6 +33,7 @@ cdef extern from *:
     """
     double exact_quotient(uint64_t digits, uint64_t fives, int places) noexcept nogil
 
+cdef uint64_t TOO_MANY = <uint64_t>-1
 cdef uint64_t FIVES[28]
 FIVES[:] = [5 ** <object>power for power in range(28)]
 
@@ -108,55 +113,63 @@ def parse_integers(
             valid[i] = parse_integer(text + starts[i], ends[i] - starts[i], floats_too, &values[i])
 
 
-cdef bint short_decimal(
-    const uint8_t* text, Py_ssize_t first, Py_ssize_t point, Py_ssize_t end, Py_ssize_t length,
-    double* value,
+cdef inline Py_ssize_t read_digits(
+    const uint8_t* text, Py_ssize_t at, Py_ssize_t length, uint64_t* digits
 ) noexcept nogil:
-    """Several times faster than strtod, for up to 19 significant digits and 27 places."""
-    cdef Py_ssize_t at, exponent = 0, places = max(end - point - 1, 0)
-    cdef uint64_t digits = 0
-    if length - end > 5:
-        return False
-    for at in range(end + 1, length):
-        exponent = exponent * 10 + text[at] - 48 if is_digit(text[at]) else 0
-    places += exponent if end < length and text[end + 1] == c"-" else -exponent
-    if not 0 <= places < 28:
-        return False
-    for at in range(first, end):
-        if at != point:
-            if digits >= 1000000000000000000ULL:
-                return False
-            digits = digits * 10 + text[at] - 48
-    value[0] = exact_quotient(digits, FIVES[places], places) * (-1 if text[0] == c"-" else 1)
-    return isfinite(value[0])
+    """Appends them to `digits`, which sticks at TOO_MANY past 19. Returns where they end."""
+    cdef uint64_t word, total = digits[0]
+    while at + 8 <= length and total < 100000000000ULL:
+        memcpy(&word, text + at, 8)
+        word ^= 0x3030303030303030ULL
+        if (word + 0x7676767676767676ULL | word) & 0x8080808080808080ULL:
+            break
+        total, at = total * 100000000 + eight_digits(word), at + 8
+    while at < length and is_digit(text[at]):
+        total = total * 10 + text[at] - 48 if total < 1000000000000000000ULL else TOO_MANY
+        at += 1
+    digits[0] = total
+    return at
 
 
-cdef Spelling parse_decimal(
+cdef inline double scaled_down(uint64_t digits, Py_ssize_t places) noexcept nogil:
+    """Several times faster than strtod, which NaN asks for."""
+    if digits == TOO_MANY or not 0 <= places < 28:
+        return NAN
+    if digits < 1ULL << 53 and places <= 22:  # both are exact doubles
+        return <int64_t>digits / (<double><int64_t>FIVES[places] * (1 << places))
+    return exact_quotient(digits, FIVES[places], places)
+
+
+cdef inline Spelling parse_decimal(
     const uint8_t* text, Py_ssize_t length, char locale_point, double* value
 ) noexcept nogil:
     cdef char copy[400]
     cdef Spelling spelling = WHOLE
+    cdef uint64_t digits = 0, exponent = 0
     if not 0 < length < 400:
         return NOT_A_NUMBER
     cdef Py_ssize_t first = text[0] == c"-" or text[0] == c"+"
-    cdef Py_ssize_t point = skip_digits(text, first, length), at = point
+    cdef Py_ssize_t point = read_digits(text, first, length, &digits), at = point, places = 0
     if at < length and (text[at] == c"." or text[at] == c","):
         spelling = POINT if text[at] == c"." else COMMA
-        at = skip_digits(text, at + 1, length)
+        at = read_digits(text, at + 1, length, &digits)
+        places = at - point - 1
     if at - first == (spelling != WHOLE):
         return NOT_A_NUMBER
-    if spelling != WHOLE and length == at == point + 4 and 0 < point - first <= 3:
-        if text[first] != c"0":
-            spelling = POINT_OR_THOUSANDS if spelling == POINT else COMMA_OR_THOUSANDS
-    cdef Py_ssize_t end = at
+    if places == 3 and at == length and 0 < point - first <= 3 and text[first] != c"0":
+        spelling = POINT_OR_THOUSANDS if spelling == POINT else COMMA_OR_THOUSANDS
+    cdef bint downward
     if at + 1 < length and text[at] | 32 == c"e":
-        at += 1 + (text[at + 1] == c"-" or text[at + 1] == c"+")
+        downward = text[at + 1] == c"-"
+        at += 1 + (downward or text[at + 1] == c"+")
         if at == length:
             return NOT_A_NUMBER
-        at = skip_digits(text, at, length)
+        at = read_digits(text, at, length, &exponent)
+        places += <Py_ssize_t>min(exponent, 9999ULL) * (1 if downward else -1)
     if at != length:
         return NOT_A_NUMBER
-    if short_decimal(text, first, point, end, length, value):
+    value[0] = scaled_down(digits, places) * (-1 if text[0] == c"-" else 1)
+    if isfinite(value[0]):
         return spelling
     memcpy(copy, text, length)
     copy[length] = 0

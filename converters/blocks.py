@@ -94,10 +94,25 @@ def id_at(ids: Ids, index: int) -> bytes | int:
 
 
 @dataclass(frozen=True)
+class Flow:
+    """What influence follows along some edges. Readers need fill in only what the options use."""
+
+    weights: NDArray[np.float64] | None = None  # NaN for a row that is to be dropped
+    mutual: bool | NDArray[np.bool_] = False  # declared undirected
+
+    def __getitem__(self, rows: slice | NDArray[np.bool_]) -> "Flow":
+        return Flow(
+            None if self.weights is None else self.weights[rows],
+            self.mutual if isinstance(self.mutual, bool) else self.mutual[rows],
+        )
+
+
+@dataclass(frozen=True)
 class Edges:
-    """Edge i joins ends[2i] and ends[2i + 1]."""
+    """Edge i goes from ends[2i] to ends[2i + 1]."""
 
     ends: Ids
+    flow: Flow = Flow()
 
 
 @dataclass(frozen=True)
@@ -113,6 +128,7 @@ class Links:
     """Like Edges, but each end is a position among the Vertices that this source has yielded."""
 
     ends: NDArray[np.uint32]
+    flow: Flow = Flow()
 
 
 Block: TypeAlias = Edges | Vertices | Links

@@ -4,6 +4,7 @@ from extsearch.base.budget import MIB, Budget
 
 BUFFER_BYTES = 28 * MIB  # parser blocks in flight, the writer's chunks, allocator slack
 VERTEX_BYTES = 48
+FLOW_BYTES = 32  # more for each vertex, where influence follows directions or edge weights
 TEXT_BYTES = 16  # for each text id or name, beside its characters
 _THREAD_BYTES = 32 * MIB
 _WORKER_BYTES_PER_EDGE = 32  # one piece being read, one being written, one waiting

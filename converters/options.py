@@ -4,7 +4,7 @@ import codecs
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, fields
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 from extsearch.base.budget import Budget
@@ -26,6 +26,9 @@ class Options:
     weight_column: str | int | None = None
     default_weight: float | None = None
     names: Any = None
+    directed: bool = False
+    edge_weights: str | int | None = None
+    min_edge_weight: float | None = None
     bipartite: bool = False
     columns: str | Sequence[str | int] | None = None
     format: str | None = None
@@ -44,10 +47,31 @@ class Options:
         self.delimiter = _delimiter(self.delimiter) if self.delimiter else None
         self.encoding = None if self.encoding is None else _encoding(self.encoding)
         self.columns = None if self.columns is None else _two_columns(self.columns)
-        if (default := self.default_weight) is not None:
-            if not (isinstance(default, Real) and math.isfinite(default)):
-                raise UsageError(f"--default-weight must be a finite number, not {default!r}")
-            self.default_weight = float(default)
+        self.default_weight = _finite(self.default_weight, "--default-weight")
+        self.min_edge_weight = _finite(self.min_edge_weight, "--min-edge-weight")
+        self.directed, column = bool(self.directed), self.edge_weights
+        if (
+            isinstance(column, bool)
+            or not isinstance(column, str | Integral | None)
+            or column == ""
+        ):
+            raise UsageError(f"--edge-weights takes a name or a position from 1, not {column!r}")
+        if self.min_edge_weight is not None and column is None:
+            raise UsageError("--min-edge-weight needs --edge-weights to say where the weights are")
+
+    @property
+    def edge_weight_name(self) -> str:
+        """Or its position. Empty if there is none."""
+        return "" if self.edge_weights is None else str(self.edge_weights)
+
+    @property
+    def computes_weights(self) -> bool:
+        return isinstance(self.weights, str) and self.weights in ("pagerank", "degree")
+
+    @property
+    def follows_flow(self) -> bool:
+        """Whether influence is computed along directions or edge weights."""
+        return self.computes_weights and (self.directed or self.edge_weights is not None)
 
     @property
     def endpoints(self) -> tuple[str, ...]:
@@ -62,6 +86,14 @@ class Options:
         """What, beside the inputs themselves, decides the store."""
         names = (field.name for field in fields(self))
         return repr({n: getattr(self, n) for n in names if n not in _INPUTS + _WITHOUT_EFFECT})
+
+
+def _finite(given: object, flag: str) -> float | None:
+    if given is None:
+        return None
+    if not (isinstance(given, Real) and math.isfinite(given)):
+        raise UsageError(f"{flag} must be a finite number, not {given!r}")
+    return float(given) + 0.0
 
 
 def _delimiter(given: str) -> str:

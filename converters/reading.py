@@ -8,6 +8,7 @@ from extsearch.base.errors import InputError
 from extsearch.base.resources import Resources
 from extsearch_converters import footprint
 from extsearch_converters.blocks import Block
+from extsearch_converters.edge_weights import EdgeWeights
 from extsearch_converters.limits import MAX_DECLARED_EDGES, MAX_VERTICES
 from extsearch_converters.options import Options
 
@@ -30,9 +31,12 @@ class Reading:
     rows: int = 0
     inputs: int = 0  # begun so far
     learnt: dict[str, Any] = field(default_factory=dict)  # from one input, for those after it
-    ignored: set[str] = field(default_factory=set)  # DIRECTIONS and EDGE_VALUES
+    ignored: set[str] = field(default_factory=set)  # DIRECTIONS and EDGE_VALUES, unless asked for
     from_table: bool = False  # the ends are columns that could have been misjudged
     first_edge: list[str] | None = None  # if it is not the first to have been yielded
+
+    def __post_init__(self) -> None:
+        self.edge_weights = EdgeWeights(self.options)
 
     def note(self, text: str, guess: bool = False) -> None:
         alike = sum(was_guess == guess for _, was_guess in self.notes)
@@ -45,6 +49,11 @@ class Reading:
         self.from_table = True
         if width > 2:
             self.ignored.add(EDGE_VALUES)
+
+    def found_weights(self, name: str = "weight") -> None:
+        """`name` is what --edge-weights would call them."""
+        self.ignored.add(EDGE_VALUES)
+        self.edge_weights.offered = self.edge_weights.offered or name
 
     def held_back(self, ends: list[str]) -> None:
         """The current input's first edge comes last."""
@@ -72,7 +81,8 @@ class Reading:
         self.resources.budget.require(self.needed(vertices), purpose)
 
     def needed(self, vertices: int, texts: int = 0, characters: int = 0) -> int:
-        return self.reserved + footprint.state_bytes(vertices, texts, characters)
+        solver = footprint.FLOW_BYTES * vertices * self.options.follows_flow
+        return self.reserved + solver + footprint.state_bytes(vertices, texts, characters)
 
     def reserve(self, size: int, purpose: str) -> None:
         self.reserved = max(self.reserved, size)

@@ -222,13 +222,31 @@ def degrees(edges):
     return {vertex: float(len(others)) for vertex, others in around.items()}
 
 
+def arcs(rows, directed=False, weighted=False):
+    """The weight from each source to each target. A row is (source, target, weight)."""
+    repeats = {}
+    for u, v, weight in rows:
+        for arc in [(u, v), (v, u)][: (u != v) * (1 if directed else 2)]:
+            repeats.setdefault(arc, []).append(weight)
+    return {arc: math.fsum(weights) if weighted else 1 for arc, weights in repeats.items()}
+
+
+def in_degrees(flows, vertices):
+    return {v: math.fsum(flows[arc] for arc in flows if arc[1] == v) for v in vertices}
+
+
 def pagerank(edges, vertices):
-    """Solved directly. An isolated vertex links to everyone."""
+    return pagerank_along(arcs((u, v, 1) for u, v in edges), vertices)
+
+
+def pagerank_along(flows, vertices):
+    """Solved directly. A vertex without a way out links to everyone."""
     index = {vertex: at for at, vertex in enumerate(vertices)}
     walk = np.zeros((len(index), len(index)))
-    for vertex, others in neighbours(edges, vertices).items():
-        targets = [index[other] for other in others or vertices]
-        walk[targets, index[vertex]] = 1 / len(targets)
+    for (u, v), weight in flows.items():
+        walk[index[v], index[u]] = weight
+    walk[:, walk.sum(axis=0) == 0] = 1
+    walk /= walk.sum(axis=0)
     scores = np.linalg.solve(
         np.eye(len(index)) - 0.85 * walk, np.full(len(index), 0.15 / len(index))
     )

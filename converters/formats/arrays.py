@@ -1,19 +1,20 @@
 """Dense and sparse arrays, in memory or in a file. Only slices of them are ever taken."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.base.errors import InputError
-from extsearch_converters.blocks import BLOCK_IDS, Block, Edges, Links, spans
+from extsearch_converters.blocks import BLOCK_IDS, Block, Edges, Flow, Links, spans
+from extsearch_converters.decimals import row_place
 from extsearch_converters.formats.sides import matrix_vertices
-from extsearch_converters.reading import EDGE_VALUES, Reading
+from extsearch_converters.reading import Reading
 from extsearch_converters.tables.sample import SAMPLE_ROWS
 from extsearch_converters.tables.values import (
     ROWS_AT_ONCE,
-    endpoint_columns,
+    edge_columns,
     interleave,
     objects_as_ids,
 )
@@ -36,7 +37,7 @@ def dense_blocks(array: Any, name: str, reading: Reading) -> Iterator[Block]:
             rows = _plain(array[:, span])
             yield Edges(interleave(*(objects_as_ids(row, name, span.start) for row in rows)))
         return
-    columns = endpoint_columns(
+    columns, flow = edge_columns(
         [],
         shape[1],
         lambda at: _plain(array[:SAMPLE_ROWS, at : at + 1])[:, 0].tolist(),
@@ -45,7 +46,8 @@ def dense_blocks(array: Any, name: str, reading: Reading) -> Iterator[Block]:
     )
     for span in spans(shape[0], max(2 * ROWS_AT_ONCE // shape[1], 1)):
         block = _plain(array[span, :])
-        yield Edges(interleave(*(objects_as_ids(block[:, at], name, span.start) for at in columns)))
+        ends = interleave(*(objects_as_ids(block[:, at], name, span.start) for at in columns))
+        yield Edges(ends, flow.read(block.T.__getitem__, row_place(name, span.start), reading))
 
 
 def _plain(block: Any) -> NDArray[Any]:
@@ -92,18 +94,26 @@ def _matrix(array: Any, name: str, reading: Reading) -> Iterator[Block]:
             if block.dtype.kind not in "biuf" or not np.isfinite(block).all():
                 raise InputError(f"{name} holds more than finite numbers; write 0 for no edge")
             row, column = np.nonzero(block)
-            yield entries(row + rows.start, column + columns.start, block[row, column], reading)
+            values = block[row, column]
+            yield _entries(row + rows.start, column + columns.start, values, name, reading)
 
 
-def entries(rows: Any, columns: Any, values: Any, reading: Reading) -> Block:
+def _entries(rows: Any, columns: Any, values: Any, name: str, reading: Reading) -> Block:
     """Of a matrix whose vertices came from `matrix_vertices`, numbered from 0."""
     present = values != 0
-    if (values[present] != 1).any():
-        reading.ignored.add(EDGE_VALUES)
-    ends = np.column_stack([rows, columns])[present].ravel()
-    return (
-        Edges(ends.astype(np.int64)) if reading.options.bipartite else Links(ends.astype(np.uint32))
-    )
+    pairs = np.column_stack([rows, columns])[present]
+    flow = matrix_flow(values[present], lambda at: pairs[at].tolist(), name, reading)
+    if reading.options.bipartite:
+        return Edges(pairs.ravel().astype(np.int64), flow)
+    return Links(pairs.ravel().astype(np.uint32), flow)
+
+
+def matrix_flow(values: Any, cell: Callable[[int], object], name: str, reading: Reading) -> Flow:
+    if (values != 1).any():
+        reading.found_weights()
+    if not reading.edge_weights.own(name, values.dtype.kind != "c"):
+        return Flow()
+    return Flow(reading.edge_weights.read(values, lambda at: f"{name}, entry {cell(at)}"))
 
 
 def sparse_blocks(matrix: Any, name: str, reading: Reading) -> Iterator[Block]:
@@ -121,4 +131,4 @@ def sparse_blocks(matrix: Any, name: str, reading: Reading) -> Iterator[Block]:
             pair = pair[:: -1 if matrix.format == "csc" else 1]
         if any(ends.min() < 0 or ends.max() >= n for ends, n in zip(pair, shape, strict=True)):
             raise InputError(f"{name} has an entry outside its shape, {shape}; make it again")
-        yield entries(pair[0], pair[1], matrix.data[span], reading)
+        yield _entries(pair[0], pair[1], matrix.data[span], name, reading)

@@ -8,15 +8,18 @@ import numpy as np
 
 from extsearch.base.errors import InputError, UsageError, quoted
 from extsearch_converters.blocks import Block, Edges, spans
+from extsearch_converters.decimals import row_place
 from extsearch_converters.formats.arrays import dense_blocks, sparse_blocks
 from extsearch_converters.formats.frames import Frames, is_frame, library_of, parts_of
 from extsearch_converters.reading import Reading
+from extsearch_converters.tables.evidence import Pair
+from extsearch_converters.tables.flows import FlowColumns
 from extsearch_converters.tables.sample import SAMPLE_ROWS
 from extsearch_converters.tables.shapes import is_edge_index
 from extsearch_converters.tables.values import (
     ROWS_AT_ONCE,
     as_field,
-    endpoint_columns,
+    edge_columns,
     interleave,
     objects_as_ids,
 )
@@ -29,7 +32,8 @@ class Containers:
 
     def __init__(self, name: str, reading: Reading) -> None:
         self._name, self._reading, self._frames = name, reading, Frames(name, reading)
-        self._columns: tuple[int, int] | None = None
+        self._columns: Pair | None = None
+        self._flow = FlowColumns()
         self._in_blocks = False  # whether a tuple of tuples is a block of edges, and not one edge
 
     def blocks(self, thing: Any, outermost: bool = True) -> Iterator[Block]:
@@ -129,7 +133,7 @@ class Containers:
         width = min(map(len, edges))
         if self._columns is None:
             header = getattr(edges[0], "_fields", header)
-            self._columns = endpoint_columns(
+            self._columns, self._flow = edge_columns(
                 header,
                 width,
                 lambda at: [edge[at] for edge in edges[:SAMPLE_ROWS]],
@@ -139,8 +143,13 @@ class Containers:
         if width <= max(self._columns):
             row = first + [*map(len, edges)].index(width) + 1
             raise InputError(f"{self._name}, row {row}: an id is missing; drop or mend that row")
+
+        def cells(at: int) -> list[Any]:
+            return [edge[at] if at < len(edge) else None for edge in edges]
+
         ends = ([edge[at] for edge in edges] for at in self._columns)
-        return Edges(interleave(*(objects_as_ids(end, self._name, first) for end in ends)))
+        pairs = interleave(*(objects_as_ids(end, self._name, first) for end in ends))
+        return Edges(pairs, self._flow.read(cells, row_place(self._name, first), self._reading))
 
 
 def is_array(thing: object) -> bool:

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from extsearch.base.errors import quoted
 from extsearch_converters.blocks import Block
 from extsearch_converters.formats.numbered import read_numbered
-from extsearch_converters.reading import DIRECTIONS, EDGE_VALUES, Reading
+from extsearch_converters.reading import DIRECTIONS, Reading
 from extsearch_converters.sources.inputs import Input
+from extsearch_converters.tables.flows import FlowColumns
 from extsearch_converters.tables.layout import Layout
 
 _WITHOUT_EDGES = b"cndvx"  # comments, vertex values, and the geometry and parameters of generators
@@ -24,12 +26,18 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
     vertices, edges = map(int, sizes.groups())
     if re.search(rb"(?m)^a\s", ahead := text.peek(2**16)):
         reading.ignored.add(DIRECTIONS)
-    if re.search(rb"(?m)^[ae]([ \t]+\S+){3}", ahead):
-        reading.ignored.add(EDGE_VALUES)
+    if valued := bool(re.search(rb"(?m)^(?:[ae][ \t]+\S+|\d+)([ \t]+\S+){2}", ahead)):
+        reading.found_weights()
     if re.match(rb"(?:\s|c[^\r\n]*+)*+\d", ahead):
-        layout = Layout(comments=b"c")
+        layout, flow = Layout(comments=b"c"), FlowColumns(mutual=True)
     else:
         layout = Layout(
             columns=(1, 2), comments=_WITHOUT_EDGES, tags=b"ea", expected="`e U V` or `a U V`"
         )
-    yield from read_numbered(text, layout, (vertices, vertices), edges, text.line - 1, reading)
+        flow = FlowColumns(kind=0 if reading.options.directed else None, mutual_initials=b"e")
+    # Lines about vertices may fill all that was seen.
+    if reading.edge_weights.own(source.name, valued or len(ahead) == 2**16):
+        flow = replace(flow, weight=layout.columns[1] + 1)
+    yield from read_numbered(
+        text, layout, flow, (vertices, vertices), edges, text.line - 1, reading
+    )

@@ -1,17 +1,22 @@
 """Data frames and Arrow tables, whole or in parts. Their libraries are never imported here."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
-from extsearch.base.errors import InputError
-from extsearch_converters.blocks import Block, Edges, Ids, Vertices, spans
+from extsearch.base.errors import InputError, quoted
+from extsearch_converters.blocks import Block, Edges, Ids, Vertices, id_at, spans
+from extsearch_converters.decimals import row_place
+from extsearch_converters.formats.arrays import matrix_flow
 from extsearch_converters.formats.sides import on_side
-from extsearch_converters.reading import EDGE_VALUES, Reading
-from extsearch_converters.tables.arrow import arrow_ids, arrow_sample
+from extsearch_converters.reading import Reading
+from extsearch_converters.tables.arrow import arrow_ids, arrow_numbers, arrow_sample, arrow_texts
+from extsearch_converters.tables.evidence import Pair
+from extsearch_converters.tables.flows import FlowColumns
 from extsearch_converters.tables.sample import SAMPLE_ROWS
 from extsearch_converters.tables.values import (
     ROWS_AT_ONCE,
-    endpoint_columns,
+    edge_columns,
     interleave,
     objects_as_ids,
 )
@@ -53,7 +58,7 @@ class Frames:
 
     def __init__(self, name: str, reading: Reading) -> None:
         self._name, self._reading = name, reading
-        self._chosen: dict[tuple[str, ...], tuple[int, int]] = {}
+        self._chosen: dict[tuple[str, ...], tuple[Pair, FlowColumns]] = {}
 
     def blocks(self, table: Any) -> Iterator[Block]:
         if library_of(table) == "pandas" and self._is_matrix(table):
@@ -62,24 +67,23 @@ class Frames:
         names = table.column_names if library_of(table) == "pyarrow" else table.columns
         header = tuple(map(str, names))
         if header not in self._chosen and len(table):
-            self._chosen[header] = endpoint_columns(
+            self._chosen[header] = edge_columns(
                 header, len(header), lambda at: _sample(table, at), self._name, self._reading
             )
         for span in spans(len(table), ROWS_AT_ONCE):
-            yield Edges(interleave(*(self._column(table, at, span) for at in self._chosen[header])))
+            yield self._edges(table, span, *self._chosen[header])
 
-    def _column(self, table: Any, column: int, span: slice) -> Ids:
-        if library_of(table) == "pyarrow":
-            values = table.column(column)[span]
-            values = values.combine_chunks() if hasattr(values, "chunks") else values
-            return arrow_ids(values, self._name, span.start)
-        if library_of(table) == "pandas":
-            values = table.iloc[span, column]
-            plain = not values.isna().any()
-        else:
-            values = table.to_series(column)[span]
-            plain = not values.null_count()
-        return objects_as_ids(values.to_numpy() if plain else [*values], self._name, span.start)
+    def _edges(self, table: Any, span: slice, ends: Pair, flow: FlowColumns) -> Edges:
+        name, arrow = self._name, library_of(table) == "pyarrow"
+        as_ids = arrow_ids if arrow else objects_as_ids
+
+        def cells(at: int) -> Any:
+            return (
+                arrow_cells(_column(table, at, span), name) if arrow else _column(table, at, span)
+            )
+
+        pairs = interleave(*(as_ids(_column(table, at, span), name, span.start) for at in ends))
+        return Edges(pairs, flow.read(cells, row_place(name, span.start), self._reading))
 
     def _is_matrix(self, table: Any) -> bool:
         options = self._reading.options
@@ -108,9 +112,27 @@ class Frames:
             except (TypeError, ValueError):
                 raise InputError(f"{name} holds more than numbers; write 0 for no edge") from None
             rows, columns = block.nonzero()
-            if (block[rows, columns] != 1).any():
-                reading.ignored.add(EDGE_VALUES)
-            yield Edges(interleave(labels[0][rows + span.start], labels[1][columns]))
+            ends = interleave(labels[0][rows + span.start], labels[1][columns])
+            yield Edges(
+                ends, matrix_flow(block[rows, columns], partial(_cell, ends), name, reading)
+            )
+
+
+def _cell(ends: Ids, entry: int) -> str:
+    return f"[{quoted(id_at(ends, 2 * entry))}, {quoted(id_at(ends, 2 * entry + 1))}]"
+
+
+def _column(table: Any, column: int, span: slice) -> Any:
+    if library_of(table) == "pyarrow":
+        values = table.column(column)[span]
+        return values.combine_chunks() if hasattr(values, "chunks") else values
+    if library_of(table) == "pandas":
+        values = table.iloc[span, column]
+        plain = not values.isna().any()
+    else:
+        values = table.to_series(column)[span]
+        plain = not values.null_count()
+    return values.to_numpy() if plain else [*values]
 
 
 def _sample(table: Any, column: int) -> list[Any]:
@@ -119,3 +141,13 @@ def _sample(table: Any, column: int) -> list[Any]:
     if library_of(table) == "pandas":
         return list(table.iloc[:SAMPLE_ROWS, column])
     return list(table.to_series(column)[:SAMPLE_ROWS])
+
+
+def arrow_cells(column: Any, where: str) -> Any:
+    """Of weights or kinds."""
+    import pyarrow as pa
+
+    numeric = pa.types.is_integer(column.type) or pa.types.is_floating(column.type)
+    if numeric and not column.null_count:
+        return arrow_numbers(column)
+    return arrow_texts(column.cast(pa.float64(), safe=False) if numeric else column, where)

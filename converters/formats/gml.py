@@ -7,15 +7,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from extsearch.base.errors import quoted
-from extsearch_converters.blocks import Block, Edges, Texts, Vertices, simplest
+from extsearch.base.errors import InputError, quoted
+from extsearch_converters.blocks import Block, Edges, Flow, Texts, Vertices, simplest
+from extsearch_converters.decimals import line_place
 from extsearch_converters.formats._gml import Kind, Scanner
 from extsearch_converters.limits import MAX_RECORD_BYTES
-from extsearch_converters.reading import DIRECTIONS, EDGE_VALUES, Reading
+from extsearch_converters.reading import DIRECTIONS, Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.sources.text import UNDECODABLE, Text
 
-_KEYS = ("id", "source", "target", "weight", "value")
+_KEYS = ("id", "source", "target", "weight", "value", "the edge weight that was asked for")
 _BLOCK_BYTES = 2**18
 _TABLE_ROWS = 2**14
 
@@ -23,10 +24,10 @@ _TABLE_ROWS = 2**14
 def read(
     source: Input, reading: Reading, wanted: Sequence[str] = ("label", "name")
 ) -> Iterator[Block]:
-    text, keys = source.text(), [*_KEYS, *wanted]
+    text, keys = source.text(), [*_KEYS[:-1], reading.edge_weights.wanted, *wanted]
     scanner = Scanner([key.encode(errors="replace") for key in keys], text.line)
     table = np.empty((_TABLE_ROWS, 2 + 2 * len(keys)), np.int64)
-    rest, ended = b"", False
+    rest, ended, any_mutual = b"", False, False
     while not ended:
         more = text.read(_BLOCK_BYTES)
         rest, ended, rows = rest + (more or b"\n\n"), not more, _TABLE_ROWS
@@ -37,7 +38,8 @@ def read(
                 key = quoted(error.args[-1])
                 complaint = error.args[0] or f"expected a GML key and its value at {key}; mend it"
                 raise text.error(complaint, scanner.line) from None
-            yield from _Records(text, rest, table[:rows].copy()).blocks(reading)
+            any_mutual |= not scanner.directed and Kind.EDGE in table[:rows, 0]
+            yield from _Records(text, rest, table[:rows].copy()).blocks(scanner.directed, reading)
             rest = rest[taken:]
         if len(rest) > MAX_RECORD_BYTES:
             complaint = f"a node or edge is longer than the limit of {MAX_RECORD_BYTES:,} bytes"
@@ -45,6 +47,8 @@ def read(
     if scanner.in_graph or rest:
         complaint = "a [ or a quote is never closed, so the file looks truncated; export it again"
         raise text.error(complaint, scanner.line - 2 * (not rest))
+    if scanner.directed and any_mutual and reading.options.directed:
+        raise InputError(f"{text.name} says `directed 1` after its edges; move that above them")
     if scanner.directed:
         reading.ignored.add(DIRECTIONS)
 
@@ -53,7 +57,7 @@ class _Records:
     def __init__(self, text: Text, block: bytes, table: NDArray[np.int64]) -> None:
         self._text, self._block, self._table = text, block, table
 
-    def blocks(self, reading: Reading) -> Iterator[Block]:
+    def blocks(self, directed: bool, reading: Reading) -> Iterator[Block]:
         nodes, edges = (self._table[self._table[:, 0] == kind] for kind in (Kind.NODE, Kind.EDGE))
         if len(nodes):
             names = nodes[:, 2 + 2 * len(_KEYS) :].reshape(len(nodes), -1, 2)
@@ -61,9 +65,14 @@ class _Records:
             chosen = names[np.arange(len(nodes)), first]
             yield Vertices(simplest(self._ids(nodes, "node", 0, 1)), self._texts(nodes, chosen))
         if len(edges):
-            if edges[:, 8:12].any():
-                reading.ignored.add(EDGE_VALUES)
-            yield Edges(simplest(self._ids(edges, "edge", 1, 3)))
+            for key in (3, 4):
+                if edges[:, 3 + 2 * key].any():
+                    reading.found_weights(_KEYS[key])
+            weights = None
+            if reading.edge_weights.wanted:
+                place = line_place(self._text.name, edges[:, 1])
+                weights = reading.edge_weights.read(self._texts(edges, edges[:, 12:14]), place)
+            yield Edges(simplest(self._ids(edges, "edge", 1, 3)), Flow(weights, not directed))
 
     def _ids(self, rows: NDArray[np.int64], kind: str, first: int, last: int) -> Texts:
         """The values of _KEYS[first:last], row after row."""

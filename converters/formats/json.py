@@ -1,6 +1,7 @@
 """A graph in JSON: node-link, as NetworkX and D3 have it; Cytoscape's; or a list of edges."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -27,13 +28,16 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
 class _Graph:
     def __init__(self, source: Input, reading: Reading, nodes: Spool, edges: Spool) -> None:
         self._source, self._reading, self._nodes, self._edges = source, reading, nodes, edges
-        self._node_batch, self._edge_batch = Batches(), records.EdgeRecords(source, reading)
+        self._node_batch = Batches(source.name, reading)
+        self._edge_batch, self._undirected = records.EdgeRecords(source, reading), False
         self._count = self._with_ids = 0
         self._node_range, self._end_range = _Range(), _Range()
 
     def add(self, item: Item) -> None:
         if item.role == "directed":
-            self._reading.ignored.add(DIRECTIONS)
+            self._undirected = not item.value
+            if item.value:
+                self._reading.ignored.add(DIRECTIONS)
             return
         in_data = isinstance(item.value, dict) and "data" in item.value
         record = records.flat(item.value)
@@ -68,7 +72,7 @@ class _Graph:
     def _flush(self) -> None:
         for block in self._edge_batch.flush():
             self._end_range.see(block.ends)
-            self._edges.put(block.ends)
+            self._edges.put(block)
 
     def blocks(self) -> Iterator[Block]:
         self._flush_nodes()
@@ -93,7 +97,13 @@ class _Graph:
         if by_position:
             self._source.details.append("as positions among the nodes")
         for block in self._edges:
-            yield Links((block + earlier).astype(np.uint32)) if by_position else Edges(block)
+            flow = block.flow
+            if flow.mutual is False:  # its edges don't say
+                flow = replace(flow, mutual=self._undirected)
+            if by_position:
+                yield Links((block.ends + earlier).astype(np.uint32), flow)
+            else:
+                yield Edges(block.ends, flow)
 
     def _by_name(self, names: Texts) -> Vertices:
         if not names.lengths().all():

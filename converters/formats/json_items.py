@@ -121,8 +121,10 @@ class _Walk:
                 raise self._text.error("a second graph starts here; keep one graph to a file")
             self._seen |= {role} - {""}
             self._roles.append(role)
-        elif key == "directed" and value is True:
-            return [Item("directed", True, self._text.line, 0)]
+        elif key == "directed" and isinstance(value, bool):
+            return [Item("directed", value, self._text.line, 0)]
+        elif key == "type" and value in ("directed", "undirected"):  # graphology's
+            return [Item("directed", value == "directed", self._text.line, 0)]
         return []
 
     def _check_depth(self, containers: list[Any]) -> None:

@@ -15,7 +15,8 @@ from extsearch_converters.tables.lines import read_lines
 
 
 def read(source: Input, reading: Reading) -> Iterator[Block]:
-    text, edges, nodes = source.text(), records.EdgeRecords(source, reading), Batches()
+    text, edges = source.text(), records.EdgeRecords(source, reading)
+    nodes = Batches(source.name, reading)
     decode = json.JSONDecoder(parse_float=str).decode  # a float would round a long id
     for line in read_lines(text):
         try:

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.base.errors import InputError, quoted
-from extsearch_converters.blocks import Block, Edges, Ids, Texts, Vertices, simplest, spans
+from extsearch_converters.blocks import Block, Edges, Flow, Ids, Texts, Vertices, simplest, spans
+from extsearch_converters.decimals import line_place
 from extsearch_converters.formats.sides import NOT_SQUARE, on_side
 from extsearch_converters.formats.spool import Spool, spooling
 from extsearch_converters.formats.tabular import sample_of
-from extsearch_converters.reading import EDGE_VALUES, Reading
+from extsearch_converters.reading import Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.tables.cells import Cells, read_cells
 from extsearch_converters.tables.matrices import NO_EDGE, MatrixForm, matrix_form
@@ -31,21 +32,22 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
         sample.skip_through(sample.rows[form.skipped - 1])
     source.details.append("labelled" if form.header or form.row_labels else "numbered from 0")
     with spooling(reading) as entries:
-        scan = _Scan(form, entries, reading)
+        scan = _Scan(form, entries, reading, sample.delimiter)
         for cells in read_cells(sample.text, sample.dialect, long_rows=True):
             scan.take(cells)
         rows, columns = scan.labels(source.name)
         for side, ids in enumerate((rows, columns)):
             for span in spans(len(ids)):
                 yield Vertices(on_side(ids[span], side, reading))
-        for row, column in entries:
-            yield Edges(interleave(rows[row], columns[column]))
+        for row, column, weights in entries:
+            yield Edges(interleave(rows[row], columns[column]), Flow(weights))
 
 
 class _Scan:
     """Entries wait by position, since a column's label may be that of a row further down."""
 
-    def __init__(self, form: MatrixForm, entries: Spool, reading: Reading) -> None:
+    def __init__(self, form: MatrixForm, entries: Spool, reading: Reading, delimiter: str) -> None:
+        self._delimiter, self._weighted = delimiter, reading.edge_weights.own(reading.current, True)
         self._form, self._entries, self._reading = form, entries, reading
         self._header: list[str] = []
         self._row_labels: list[str] = []
@@ -71,9 +73,13 @@ class _Scan:
                 raise cells.error(int(cells.row_of[at]), complaint)
         values[spellings == 0] = 0
         if ((values != 0) & (values != 1)).any():
-            self._reading.ignored.add(EDGE_VALUES)
+            self._reading.found_weights()
         if len(entries := filled[values != 0]):
-            self._entries.put((rows[entries], columns[entries]))
+            place, weights = line_place(cells.name, cells.first_lines[cells.row_of[entries]]), None
+            if self._weighted:
+                texts = cells.values[entries]
+                weights = self._reading.edge_weights.read(texts, place, self._delimiter)
+            self._entries.put((rows[entries], columns[entries], weights))
 
     def _keep(self, labels: list[str], texts: Texts) -> None:
         self._characters += int(texts.lengths().sum()) + _LABEL_BYTES * len(texts)

@@ -1,4 +1,4 @@
-"""METIS: `n m [fmt [ncon]]`, then a line of neighbours for each vertex. Weights are passed over."""
+"""METIS: `n m [fmt [ncon]]`, then a line of neighbours for each vertex."""
 
 import re
 from collections.abc import Iterator
@@ -6,10 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from extsearch.base.errors import quoted
-from extsearch_converters.blocks import Block, Links, numbered_vertices
+from extsearch_converters.blocks import Block, Flow, Links, Texts, numbered_vertices
+from extsearch_converters.decimals import line_place
 from extsearch_converters.formats._metis import Scanner
 from extsearch_converters.formats.numbered import count_mismatch
-from extsearch_converters.reading import EDGE_VALUES, Reading
+from extsearch_converters.reading import Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.sources.text import Text
 from extsearch_converters.tables.sample import first_lines
@@ -60,20 +61,28 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
         raise text.error(complaint, header_line)
     vertices, edges = int(header[1]), int(header[2])
     reading.declare(f"{text.name}, line {header_line}", vertices, edges)
-    if _row_shape(header)[1] > 1:
-        reading.ignored.add(EDGE_VALUES)
+    if valued := _row_shape(header)[1] > 1:
+        reading.found_weights()
+    weighted = reading.edge_weights.own(source.name, valued)
     yield from numbered_vertices(1, vertices)
     scanner, arcs, loops = Scanner(vertices, *_row_shape(header)), 0, 0
-    for data in _terminated(text):
+    for data in _whole_numbers(text):
         ends = np.empty(len(data) + 2, np.uint32)
+        spans = np.empty((len(data) // 2 + 1, 3), np.int64) if weighted else None
         try:
-            ends = ends[: scanner.scan(data, ends)]
+            ends = ends[: scanner.scan(data, ends, spans)]
         except ValueError as error:
             complaint = f"{error}, for METIS; mend it, or, {_ELSE}"
             raise text.error(complaint, text.line + scanner.lines) from None
         arcs += len(ends) // 2
         loops += int(np.count_nonzero(ends[0::2] == ends[1::2]))
-        yield Links(ends)
+        weights = None
+        if spans is not None:
+            starts, stops, lines = spans[: len(ends) // 2].T
+            texts = Texts(np.frombuffer(data, np.uint8), starts, stops)
+            weights = reading.edge_weights.read(texts, line_place(text.name, lines + text.line))
+            weights /= 1 if reading.options.directed else 2  # each edge is listed from both ends
+        yield Links(ends, Flow(weights))
     # Editors drop the empty last line of an isolated vertex; the edge count still vouches for it.
     if scanner.vertex < vertices - 1:
         complaint = count_mismatch(vertices, scanner.vertex, "METIS vertices")
@@ -82,10 +91,13 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
         raise text.error(f"{count_mismatch(edges, arcs // 2, 'edges')}, or, {_ELSE}", header_line)
 
 
-def _terminated(text: Text) -> Iterator[bytes]:
-    last = b"\n"
+def _whole_numbers(text: Text) -> Iterator[bytes]:
+    """Blocks that cut no number of any sensible length, the last of which ends its line."""
+    rest, last = b"", b"\n"
     while data := text.read():
-        last = data
-        yield data
+        last, data = data, rest + data
+        cut = max(len(data.rstrip(b"0123456789+,-.eE")), len(data) - 400)
+        rest = data[cut:]
+        yield data[:cut]
     if not last.endswith((b"\r", b"\n")):
-        yield b"\n"
+        yield rest + b"\n"

@@ -8,6 +8,7 @@ from extsearch_converters.blocks import Block
 from extsearch_converters.formats.numbered import read_numbered
 from extsearch_converters.reading import DIRECTIONS, EDGE_VALUES, Reading
 from extsearch_converters.sources.inputs import Input
+from extsearch_converters.tables.flows import FlowColumns
 from extsearch_converters.tables.layout import Layout
 
 _SIZES = re.compile(r"[%\s]*(\d{1,30})\s+(\d{1,30})\s+(\d{1,30})\s*", re.ASCII)
@@ -16,13 +17,10 @@ _SIZES = re.compile(r"[%\s]*(\d{1,30})\s+(\d{1,30})\s+(\d{1,30})\s*", re.ASCII)
 def read(source: Input, reading: Reading) -> Iterator[Block]:
     text = source.text()
     comments = text.skip_comments(b"%")
-    for line, banner in comments[:1]:
-        if re.search(r"(?i)MatrixMarket\s+(matrix\s+array|vector)", banner):
-            raise text.error("a dense array is not a graph; save it in coordinate format", line)
-        if re.search(r"(?i)\b(real|integer|complex|double)\b", banner):
-            reading.ignored.add(EDGE_VALUES)
-        if re.search(r"(?i)\bgeneral\b", banner) and not reading.options.bipartite:
-            reading.ignored.add(DIRECTIONS)
+    line, banner = comments[0] if comments else (1, "")
+    if re.search(r"(?i)MatrixMarket\s+(matrix\s+array|vector)", banner):
+        raise text.error("a dense array is not a graph; save it in coordinate format", line)
+    flow = _flow(set(banner.lower().split()), source.name, reading)
     line, first = text.line, text.peek_line().decode(errors="replace")
     sizes, commented = _sizes(first), _sizes(comments[-1][1]) if comments else None
     if commented and commented[0] != commented[1] == commented[2]:
@@ -37,7 +35,19 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
             " if this is a plain edge list, use --format edgelist"
         )
     layout = Layout(comments=b"%", expected="a row and a column")
-    yield from read_numbered(text, layout, (sizes[0], sizes[1]), sizes[2], line, reading)
+    yield from read_numbered(text, layout, flow, (sizes[0], sizes[1]), sizes[2], line, reading)
+
+
+def _flow(banner: set[str], name: str, reading: Reading) -> FlowColumns:
+    if banner & {"real", "integer", "double"}:
+        reading.found_weights()
+    elif "complex" in banner:
+        reading.ignored.add(EDGE_VALUES)
+    if "general" in banner and not reading.options.bipartite:
+        reading.ignored.add(DIRECTIONS)
+    weighted = reading.edge_weights.own(name, not banner & {"pattern", "complex"})
+    mutual = bool(banner & {"symmetric", "skew-symmetric", "hermitian"})
+    return FlowColumns(2 if weighted else None, mutual=mutual)
 
 
 def _sizes(line: str) -> list[int] | None:

@@ -17,7 +17,8 @@ def read_attribute(
 ) -> Iterator[tuple[Ids, Texts]]:
     """A node without it gets an empty value."""
     reader, found = importlib.import_module(f"{__package__}.{format}"), False
-    source.reading = aside = replace(reading, ignored=set())  # its edges are not the graph's
+    plain = replace(reading.options, directed=False, edge_weights=None, min_edge_weight=None)
+    source.reading = aside = replace(reading, options=plain, ignored=set())  # it has other edges
     for block in reader.read(source, aside, wanted):
         if isinstance(block, Vertices) and block.names is not None:
             found |= bool(block.names.lengths().any())

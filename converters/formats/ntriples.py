@@ -21,7 +21,7 @@ _ESCAPE = re.compile(r"\\u(?![dD][89a-fA-F])[0-9a-fA-F]{4}|\\U00(?:0[1-9a-fA-F]|
 
 
 def read(source: Input, reading: Reading) -> Iterator[Block]:
-    text, batches, literals = source.text(), Batches(), 0
+    text, batches, literals = source.text(), Batches(source.name, reading), 0
     reading.ignored.add(DIRECTIONS)
     for line in read_lines(text):
         if found := STATEMENT.fullmatch(line):

@@ -9,6 +9,7 @@ from extsearch_converters.blocks import Block, Edges, Links, Texts, id_at
 from extsearch_converters.formats.sides import matrix_vertices
 from extsearch_converters.reading import Reading
 from extsearch_converters.sources.text import Text
+from extsearch_converters.tables.flows import FlowColumns
 from extsearch_converters.tables.layout import Layout
 from extsearch_converters.tables.table import Table
 
@@ -16,6 +17,7 @@ from extsearch_converters.tables.table import Table
 def read_numbered(
     text: Text,
     layout: Layout,
+    flow: FlowColumns,
     shape: tuple[int, int],
     edges: int,
     header_line: int,
@@ -25,7 +27,7 @@ def read_numbered(
     where = f"{text.name}, line {header_line}"
     reading.declare(where, max(shape), edges)
     yield from matrix_vertices(*shape, 1, where, reading)
-    table = Table(text, layout, reading)
+    table = Table(text, layout, reading, flow)
     for rows in table.read():
         ends = rows.values
         if isinstance(ends, Texts):
@@ -41,7 +43,10 @@ def read_numbered(
                 f"{shape[at % 2]}; mend it, or the sizes on line {header_line}",
                 table.line(rows, at // 2),
             )
-        yield Edges(ends) if reading.options.bipartite else Links((ends - 1).astype(np.uint32))
+        if reading.options.bipartite:
+            yield Edges(ends, table.flow(rows))
+        else:
+            yield Links((ends - 1).astype(np.uint32), table.flow(rows))
     if table.rows != edges:
         raise text.error(count_mismatch(edges, table.rows, "entries"), header_line)
 

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from extsearch.base.errors import InputError, UsageError, quoted
-from extsearch_converters.blocks import Block, Edges, Links, Texts, Vertices, spans
+from extsearch_converters.blocks import Block, Edges, Flow, Links, Texts, Vertices, spans
 from extsearch_converters.formats.containers import Containers, batched, is_array
 from extsearch_converters.formats.frames import library_of
 from extsearch_converters.formats.sides import one_sided, with_sides
 from extsearch_converters.reading import DIRECTIONS, EDGE_VALUES, Reading
+from extsearch_converters.tables.flows import weight_name
 from extsearch_converters.tables.sample import SAMPLE_ROWS
 from extsearch_converters.tables.values import (
     ROWS_AT_ONCE,
@@ -40,10 +41,19 @@ def attribute_of(graph: Any, key: str) -> Sequence[Any] | None:
     return values if any(value is not None for value in values) else None
 
 
-def _has_edge_values(graph: Any) -> bool:
+def _edge_attributes(graph: Any) -> list[str]:
     if library_of(graph) == "igraph":
-        return bool(graph.es.attributes())
-    return any(data for *_, data in itertools.islice(graph.edges(data=True), SAMPLE_ROWS))
+        return list(graph.es.attributes())
+    some = itertools.islice(graph.edges(data=True), SAMPLE_ROWS)
+    return [*dict.fromkeys(str(key) for *_, data in some for key in data)]
+
+
+def _edges_of(graph: Any, key: str) -> Iterable[Sequence[Any]]:
+    """Each edge's ends, and with a key, its value or None."""
+    if library_of(graph) == "networkx":
+        return graph.edges(data=key or False)  # type: ignore[no-any-return]
+    known = key in graph.es.attributes()
+    return ((*edge.tuple, edge[key] if known else None) for edge in graph.es)
 
 
 class InMemory:
@@ -74,8 +84,10 @@ class InMemory:
         graph, vertices = self._thing, vertices_of(self._thing)
         if graph.is_directed():
             reading.ignored.add(DIRECTIONS)
-        if _has_edge_values(graph):
+        if attributes := _edge_attributes(graph):
             reading.ignored.add(EDGE_VALUES)
+        if offer := weight_name(attributes):
+            reading.found_weights(offer)
         labels = attribute_of(graph, "label")
         if library_of(graph) == "networkx":
             labels = attribute_of(graph, "name") or labels
@@ -85,12 +97,20 @@ class InMemory:
             yield Vertices(ids, Texts.of(names) if labels else None)
         if not all(type(vertex) is int for vertex in vertices) or library_of(graph) == "igraph":
             self._check_distinct(vertices)
-        if library_of(graph) == "igraph":
-            for pairs in batched(edge.tuple for edge in graph.es):
-                yield Links(np.array(pairs, np.uint32).ravel())
-        else:
-            for pairs in batched(graph.edges()):
-                yield Edges(objects_as_ids([end for pair in pairs for end in pair], self.name))
+        for edges in batched(_edges_of(graph, reading.edge_weights.wanted)):
+            ends, flow = [end for edge in edges for end in edge[:2]], self._flow(edges, reading)
+            if library_of(graph) == "igraph":
+                yield Links(np.array(ends, np.uint32), flow)
+            else:
+                yield Edges(objects_as_ids(ends, self.name), flow)
+
+    def _flow(self, edges: list[Any], reading: Reading) -> Flow:
+        weights = None
+        if reading.edge_weights.wanted:
+            weights = reading.edge_weights.read(
+                [edge[2] for edge in edges], lambda at: f"{self.name}, edge {quoted(edges[at][:2])}"
+            )
+        return Flow(weights, not self._thing.is_directed())
 
     def _check_distinct(self, vertices: Sequence[Any]) -> None:
         if isinstance(vertices, range):

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from extsearch.base.errors import quoted
 from extsearch_converters.blocks import Block, numbered_vertices
 from extsearch_converters.formats.batches import Batches
-from extsearch_converters.reading import DIRECTIONS, EDGE_VALUES, Reading
+from extsearch_converters.reading import DIRECTIONS, Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.sources.text import UNDECODABLE, Text
 from extsearch_converters.tables.lines import read_lines
@@ -15,6 +15,7 @@ from extsearch_converters.tables.lines import read_lines
 _LABEL = re.compile(r'\S+\s+(?:"([^"]*)"|(\S+))')
 _LINKS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 _ABOUT_VERTICES = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+_DRAWING = set("w c p s a ap l lp lr lphi lc la fos font h1 h2 a1 k1 a2 k2".split())
 _REMARKS = ("*network", "*description", "*date", "*title", "*author", "*source", "*comment")
 
 
@@ -44,7 +45,8 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
 class _Network:
     def __init__(self, text: Text, reading: Reading) -> None:
         self._text, self._reading = text, reading
-        self.batches, self.linked = Batches(), False
+        self.batches, self.linked = Batches(text.name, reading), False
+        self._weighted = reading.edge_weights.own(text.name, True)
         self._section, self._vertices, self._cells = "", -1, 0
         self._rows = 0  # of a two-mode network: the vertices of the first mode
 
@@ -87,13 +89,24 @@ class _Network:
         elif section.endswith("list"):  # a minus marks a negative tie
             first = self._vertex(fields[0])
             for other in fields[1:]:
-                self.batches.edge(first, self._vertex(other.removeprefix("-")))
+                sign = "-" * other.startswith("-")
+                self._edge(first, self._vertex(other.removeprefix("-")), f"{sign}1")
         elif len(fields) < 2:
             raise _expected(self._text, "two vertex numbers", line)
         else:
-            self.batches.edge(self._vertex(fields[0]), self._vertex(fields[1]))
-            if len(fields) > 2:
-                self._reading.ignored.add(EDGE_VALUES)
+            # The format's default is 1, and how to draw the edge may follow in the value's place.
+            valued = len(fields) > 2 and fields[2].lower() not in _DRAWING
+            self._edge(
+                self._vertex(fields[0]), self._vertex(fields[1]), fields[2] if valued else "1"
+            )
+            if valued:
+                self._reading.found_weights()
+
+    def _edge(self, source: str, target: str, weight: str) -> None:
+        two_mode = self._section == "*matrix" and self._rows > 0
+        self.batches.edge(source, target, two_mode or self._section.startswith("*edges"))
+        if self._weighted:
+            self.batches.weigh(weight, self._text.line)
 
     def _shape(self) -> tuple[int, int]:
         return self._rows or self._vertices, self._vertices - self._rows
@@ -106,7 +119,9 @@ class _Network:
             if not re.fullmatch(r"[-+.\deE]+", field) or cell >= height * width:
                 raise _expected(self._text, f"a matrix of {height} by {width} numbers", line)
             if not re.fullmatch(r"-?0*\.?0*([eE].*)?", field):
-                self.batches.edge(str(cell // width + 1), str(cell % width + 1 + self._rows))
+                self._edge(str(cell // width + 1), str(cell % width + 1 + self._rows), field)
+                if field != "1":
+                    self._reading.found_weights()
         self._cells += len(fields)
 
     def check_matrix(self) -> None:

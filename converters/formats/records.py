@@ -8,11 +8,13 @@ import numpy as np
 
 from extsearch.base.errors import at_line, quoted
 from extsearch_converters.blocks import Edges, Ids, Texts, simplest
-from extsearch_converters.reading import DIRECTIONS, Reading
+from extsearch_converters.decimals import line_place
+from extsearch_converters.reading import Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.tables.columns import describe_column
+from extsearch_converters.tables.flows import FlowColumns
 from extsearch_converters.tables.sample import SAMPLE_ROWS
-from extsearch_converters.tables.values import endpoint_columns, spell
+from extsearch_converters.tables.values import edge_columns, spell
 
 Record = dict[Any, Any]
 
@@ -71,7 +73,9 @@ class EdgeRecords:
         self._source, self._reading = source, reading
         self._records: list[tuple[int, Record]] = []
         self._bytes = 0
-        self._keys: list[Any] = []
+        self._keys: list[Any] = []  # of the ends
+        self._all_keys: list[Any] = []
+        self._flow = FlowColumns()
         self.all_numbers = True
 
     def add(self, record: Record, line: int, size: int) -> bool:
@@ -84,9 +88,13 @@ class EdgeRecords:
         if not self._records:
             return
         self._keys = self._keys or self._choose_keys()
-        ends = self._ends()
+        place = line_place(self._source.name, [line for line, _ in self._records])
+        edges = Edges(self._ends(), self._flow.read(self._column, place, self._reading))
         self._records, self._bytes = [], 0
-        yield Edges(ends)
+        yield edges
+
+    def _column(self, at: int) -> list[Any]:
+        return [record.get(self._all_keys[at]) for _, record in self._records]
 
     def _ends(self) -> Ids:
         ends: list[Any] = [record.get(key) for _, record in self._records for key in self._keys]
@@ -107,17 +115,15 @@ class EdgeRecords:
 
     def _choose_keys(self) -> list[Any]:
         records = [record for _, record in self._records[:SAMPLE_ROWS]]
-        keys = [*dict.fromkeys(key for record in records for key in record)]
+        keys = self._all_keys = [*dict.fromkeys(key for record in records for key in record)]
         header = [] if 0 in keys else [key.encode(errors="replace").decode() for key in keys]
-        columns = endpoint_columns(
+        columns, self._flow = edge_columns(
             header,
             len(keys),
             lambda at: [_plain(record.get(keys[at])) for record in records],
             f"{self._source.name}, line {self._records[0][0]}",
             self._reading,
         )
-        if any(record.get("directed") is True for record in records):
-            self._reading.ignored.add(DIRECTIONS)
         ends = " and ".join(describe_column(header, at) for at in columns)
         self._source.details.append(f"ends in {ends}")
         return [keys[at] for at in columns]

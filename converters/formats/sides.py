@@ -41,7 +41,8 @@ def with_sides(blocks: Iterator[Block], reading: Reading) -> Iterator[Block]:
             continue
         for span in spans(len(block.ends), BLOCK_IDS // 4):
             ends = block.ends[span]
-            yield Edges(interleave(*(on_side(ends[side::2], side, reading) for side in (0, 1))))
+            sided = interleave(*(on_side(ends[side::2], side, reading) for side in (0, 1)))
+            yield Edges(sided, block.flow[span.start // 2 : span.stop // 2])
 
 
 def on_side(ids: Ids, side: int, reading: Reading) -> Ids:

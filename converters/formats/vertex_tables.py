@@ -1,6 +1,6 @@
 """Files with a row for each vertex: an id, and a weight or a display name."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.base.errors import InputError, quoted
-from extsearch_converters._texts import Spelling
 from extsearch_converters.blocks import Ids, Texts, id_at, simplest
+from extsearch_converters.decimals import MISSING_WORDS, Decimals, Place, row_place
 from extsearch_converters.formats.detect import detect_binary, detect_signature
 from extsearch_converters.formats.node_attributes import ATTRIBUTED, read_attribute
 from extsearch_converters.formats.parquet import ParquetTable
@@ -26,18 +26,18 @@ from extsearch_converters.tables.columns import describe_column, find_column, is
 from extsearch_converters.tables.layout import Layout
 from extsearch_converters.tables.sample import Row, Sample, counts_rows, widest, with_row_names
 from extsearch_converters.tables.spelling import is_integer, is_number, mostly
-from extsearch_converters.tables.table import Rows, Table
+from extsearch_converters.tables.table import Table
 
 Values = TypeVar("Values")
 
-_MISSING_WORDS = {"", "na", "n/a", "nan", "null", "none", "inf", "-inf", "infinity", "-infinity"}
+_MISSING_WORDS = MISSING_WORDS | {"inf", "infinity"}
 
 
 @dataclass(frozen=True)
 class Entries(Generic[Values]):
     ids: Ids
     values: Values
-    where: Callable[[int], str]  # an entry's place, for messages
+    where: Place
     bare_ids: bool = False  # the file lists ids and nothing else
 
 
@@ -85,7 +85,7 @@ class _VertexTable(Files):
         table = ParquetTable(source, reading)
 
         def as_entries(row: int, ids: Any, values: Any) -> Entries[Texts]:
-            where = partial(_row, source.name, row)
+            where = row_place(source.name, row)
             return Entries(
                 arrow_ids(ids, source.name, row), arrow_texts(values, source.name), where
             )
@@ -131,7 +131,7 @@ class _VertexTable(Files):
         table = Table(text, layout, reading)
         for block in table.read(as_text=True):
             assert isinstance(block.values, Texts)
-            where = partial(_line, text.name, table, block)
+            where = table.place(block)
             keys = unguarded(block.values[0::2]) if is_own_export(header) else block.values[0::2]
             yield Entries(simplest(keys), block.values[1::2], where), sample.delimiter
 
@@ -159,7 +159,7 @@ def _bare_ids(text: Text, sample: Sample, reading: Reading) -> Iterator[tuple[En
     )
     for block in table.read(as_text=True):
         assert isinstance(block.values, Texts)
-        ids, where = block.values[::2], partial(_line, text.name, table, block)
+        ids, where = block.values[::2], table.place(block)
         yield Entries(simplest(ids), Texts(ids.data, ids.starts, ids.starts), where, True), ""
 
 
@@ -183,14 +183,6 @@ def _node(name: str, ids: Ids, entry: int) -> str:
     return f"{name}, node {quoted(id_at(ids, entry))}"
 
 
-def _row(name: str, first: int, entry: int) -> str:
-    return f"{name}, row {first + entry + 1}"
-
-
-def _line(name: str, table: Table, rows: Rows, entry: int) -> str:
-    return f"{name}, line {table.line(rows, entry)}"
-
-
 class WeightFile(_VertexTable):
     def __init__(self, path: Path, column: str | None) -> None:
         super().__init__(path)
@@ -204,31 +196,17 @@ class WeightFile(_VertexTable):
         return [self.column] if self.column else names.WEIGHT_NAMES
 
     def weights(self, reading: Reading) -> Iterator[Entries[NDArray[np.float64]]]:
-        first: dict[int, str] = {}  # an example of each spelling
+        decimals = Decimals()
         for entries, delimiter in self._entries(reading):
             texts = entries.values
-            values, spellings = texts.decimals()
-            if delimiter == ";":  # the export of a locale with decimal commas
-                spellings[spellings == Spelling.COMMA_OR_THOUSANDS] = Spelling.COMMA
-            filled = texts.lengths() > 0
-            values[~filled] = np.nan
-            for spelling in np.flatnonzero(np.bincount(spellings[filled])).tolist():
-                at = int(((spellings == spelling) & filled).argmax())
-                first.setdefault(spelling, f"{entries.where(at)}: {quoted(texts.at(at))}")
-            if Spelling.NOT_A_NUMBER in first:
+            values = decimals.read(texts, entries.where, delimiter)
+            if (bad := np.isnan(values) & (texts.lengths() > 0)).any():
+                at = int(bad.argmax())
                 complaint = "is not a finite number; mend or delete it, or see --weight-column"
-                raise InputError(f"{first[Spelling.NOT_A_NUMBER]} {complaint}")
+                raise InputError(f"{entries.where(at)}: {quoted(texts.at(at))} {complaint}")
             yield Entries(entries.ids, values, entries.where, entries.bare_ids)
-        point = first.get(Spelling.POINT) or first.get(Spelling.POINT_OR_THOUSANDS)
-        comma = first.get(Spelling.COMMA) or first.get(Spelling.COMMA_OR_THOUSANDS)
-        if comma and (point or Spelling.COMMA not in first):
-            raise InputError(
-                f"{comma} may have a decimal comma or a thousands separator; write every weight "
-                "with a decimal point and no separators"
-            )
-        if first.keys() == {Spelling.WHOLE, Spelling.POINT_OR_THOUSANDS}:
-            note = "was read with a decimal point; if that separates thousands, remove it"
-            reading.note(f"{point} {note}", guess=True)
+        if doubt := decimals.doubt():
+            reading.note(doubt, guess=True)
 
     def _is_header(self, row: Row, body: list[Row]) -> bool:
         if self.column and not self.column.isdigit():

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from extsearch.base.errors import InputError, quoted
 from extsearch_converters.blocks import Ids, Texts, id_at, spans
+from extsearch_converters.edge_weights import is_missing
 from extsearch_converters.formats.vertex_tables import Entries
 from extsearch_converters.reading import Reading
-from extsearch_converters.tables.values import ROWS_AT_ONCE, is_missing, objects_as_ids
+from extsearch_converters.tables.values import ROWS_AT_ONCE, objects_as_ids
 
 
 class WeightSource(Protocol):

@@ -10,8 +10,14 @@ class Buckets:
     shift: int
     key_bits: int
     count: int
+    numbered: bool
     def __init__(
-        self, keys: NDArray[np.uint8], width: int, key_bits: int, lows: NDArray[np.uint32]
+        self,
+        keys: NDArray[np.uint8],
+        width: int,
+        key_bits: int,
+        lows: NDArray[np.uint32],
+        numbered: bool = False,
     ) -> None: ...
     def as_rows(
         self, column_bits: int, lengths: NDArray[np.uint32], columns: NDArray[np.uint32]

@@ -16,6 +16,10 @@ cdef enum:
     USUAL_BUCKET = 64
     MOST_FAN_OUT_BITS = 13  # more places to write at once than this thrash the cache
 
+ctypedef fused Entry:
+    uint32_t
+    uint64_t
+
 
 cdef inline uint64_t padded(uint64_t count, Py_ssize_t* kind) noexcept nogil:
     """Rounds up to three significant bits. `kind` numbers the results."""
@@ -31,17 +35,25 @@ def room_for(Py_ssize_t count):
 
 
 cdef class Buckets:
-    """Bucket b holds the keys b << shift | low, for each low in lows[starts[b]:stops[b]]."""
+    """Bucket b holds the keys b << shift | low, for each low in lows[starts[b]:stops[b]].
+
+    If they are `numbered`, `lows` is to be seen as 64-bit: low << 32 | the number of its record.
+    """
 
     cdef readonly object lows, starts, stops
     cdef readonly int shift, key_bits
+    cdef public bint numbered
     cdef readonly Py_ssize_t count
 
-    def __init__(self, const uint8_t[::1] keys, int width, int key_bits, uint32_t[::1] lows):
-        """Sorts keys of `width` bytes, followed by the slack."""
-        assert 0 <= key_bits <= 8 * width <= 56 and width and keys.shape[0] >= SLACK
+    def __init__(
+        self, const uint8_t[::1] keys, int width, int key_bits, uint32_t[::1] lows,
+        bint numbered=False,
+    ):
+        """Sorts the keys that start records of `width` bytes, which the slack follows."""
+        assert 0 <= key_bits <= min(8 * width, 56) and width > 0 and keys.shape[0] >= SLACK
         self.count, self.key_bits = (keys.shape[0] - SLACK) // width, key_bits
-        assert room_for(self.count) <= lows.shape[0] and self.count < 1 << 29
+        self.numbered = numbered
+        assert room_for(self.count) << numbered <= lows.shape[0] and self.count < 1 << 29
         wanted = min((self.count // USUAL_BUCKET).bit_length(), MOST_FAN_OUT_BITS)
         self.shift = min(max(key_bits - wanted, 0), 32)
         self.lows = np.asarray(lows)
@@ -51,11 +63,15 @@ cdef class Buckets:
         cdef uint32_t lengths[LENGTHS]
         with nogil:
             self.tally(&keys[0], width, &stops[0])
-            lay_out(&starts[0], &stops[0], starts.shape[0], limits, lengths, &lows[0])
-            self.distribute(&keys[0], width, &stops[0], &lows[0])
+            lay_out(&starts[0], &stops[0], starts.shape[0], limits, lengths, &lows[0], numbered)
+            if numbered:
+                distribute(self, &keys[0], width, &stops[0], <uint64_t*>&lows[0])
+            else:
+                distribute(self, &keys[0], width, &stops[0], &lows[0])
+        entries = self.lows[:lows.shape[0] & ~1].view(np.uint64) if numbered else self.lows
         for kind in range(2, LENGTHS):
             if limits[kind] < limits[kind + 1]:
-                self.lows[limits[kind]:limits[kind + 1]].reshape(-1, lengths[kind]).sort()
+                entries[limits[kind]:limits[kind + 1]].reshape(-1, lengths[kind]).sort()
 
     cdef void tally(self, const uint8_t* keys, int width, uint32_t* counts) noexcept nogil:
         cdef uint64_t mask = low_bits(self.key_bits)
@@ -63,20 +79,6 @@ cdef class Buckets:
         cdef Py_ssize_t i
         for i in range(self.count):
             counts[(load(keys + i * width) & mask) >> shift] += 1
-
-    cdef void distribute(
-        self, const uint8_t* keys, int width, uint32_t* stops, uint32_t* lows
-    ) noexcept nogil:
-        cdef uint64_t key, mask = low_bits(self.key_bits), low = low_bits(self.shift)
-        cdef int shift = self.shift
-        cdef uint32_t at
-        cdef Py_ssize_t i
-        for i in range(self.count):
-            key = load(keys + i * width) & mask
-            at = stops[key >> shift]
-            stops[key >> shift] = at + 1
-            lows[at] = key & low
-            prefetch(lows + at + 16)
 
     def as_rows(self, int column_bits, uint32_t[::1] lengths, uint32_t[::1] columns):
         """For keys that are row << column_bits | column: list each row's distinct columns, and
@@ -86,6 +88,7 @@ cdef class Buckets:
         cdef uint32_t kept = 0, before = 0
         cdef Py_ssize_t bucket, i, row
         cdef int shift = self.shift
+        assert not self.numbered
         assert 0 <= column_bits <= self.key_bits and columns.shape[0] > self.count
         assert lengths.shape[0] == 1 << self.key_bits - column_bits
         with nogil:
@@ -103,9 +106,27 @@ cdef class Buckets:
         return kept
 
 
+cdef void distribute(
+    Buckets buckets, const uint8_t* keys, int width, uint32_t* stops, Entry* lows
+) noexcept nogil:
+    cdef uint64_t key, mask = low_bits(buckets.key_bits), low = low_bits(buckets.shift)
+    cdef int shift = buckets.shift
+    cdef uint32_t at
+    cdef Py_ssize_t i
+    for i in range(buckets.count):
+        key = load(keys + i * width) & mask
+        at = stops[key >> shift]
+        stops[key >> shift] = at + 1
+        if Entry is uint64_t:
+            lows[at] = (key & low) << 32 | i
+        else:
+            lows[at] = key & low
+        prefetch(lows + at + 64 // sizeof(Entry))
+
+
 cdef void lay_out(
     uint32_t* starts, uint32_t* counts, Py_ssize_t buckets, uint32_t* limits, uint32_t* lengths,
-    uint32_t* lows,
+    uint32_t* lows, bint wide,
 ) noexcept nogil:
     """Place and pad each bucket, and turn its count into its start. Those of kind k take
     lengths[k] each, from limits[k] on."""
@@ -124,7 +145,7 @@ cdef void lay_out(
         free[kind] = limits[kind]
     for bucket in range(buckets):
         length = padded(counts[bucket], &kind)
-        for i in range(free[kind] + counts[bucket], free[kind] + length):
+        for i in range(free[kind] + counts[bucket] << wide, free[kind] + length << wide):
             lows[i] = 0xFFFFFFFFU
         starts[bucket] = counts[bucket] = free[kind]
         free[kind] += length

@@ -26,7 +26,7 @@ def pack(buckets, uint32_t first_row, uint32_t row_bits, uint8_t[::1] out):
     cdef Py_ssize_t bucket, i, held = 0
     cdef bint first = True
     assert out.shape[0] >= most_bytes(buckets.count)
-    assert buckets.key_bits <= WIDEST_GAP
+    assert buckets.key_bits <= WIDEST_GAP and not buckets.numbered
     cdef uint8_t* at = &out[0] + sizeof(Header)
     with nogil:
         for bucket in range(starts.shape[0]):
@@ -45,7 +45,7 @@ def pack(buckets, uint32_t first_row, uint32_t row_bits, uint8_t[::1] out):
             at = pack_block(gaps, at)
     memset(at, 0, TILE_SLACK + 8)
     cdef uint64_t size = (at - &out[0] + TILE_SLACK + 7) & ~7
-    cdef Header header = Header(size, edges + held, first_row, row_bits)
+    cdef Header header = Header(size, edges + held, first_row, row_bits, size, 0, 0, 0, 0)
     memcpy(&out[0], &header, sizeof(Header))
     return header.size
 

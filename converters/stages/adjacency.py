@@ -4,7 +4,7 @@ Memory: 8 bytes a vertex for each thread. Spare memory keeps tiles between passe
 """
 
 import queue
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,7 +46,12 @@ class Adjacency:
             self._spare += self._per_thread
 
     def times(self, values: NDArray[np.int64]) -> NDArray[np.int64]:
-        """The result is overwritten by the next call."""
+        return self.sum_of(lambda tiles, sums: _tiles.add_neighbours(tiles, values, sums))
+
+    def sum_of(
+        self, add: Callable[[NDArray[np.uint8], NDArray[np.int64]], None]
+    ) -> NDArray[np.int64]:
+        """What add(tiles, sums) makes of all the tiles. The next call overwrites it."""
         total, *others = (sums for sums, _ in self._workspaces)
         idle = queue.SimpleQueue[tuple[NDArray[np.int64], NDArray[np.uint8]]]()
         for workspace in self._workspaces:
@@ -55,7 +60,7 @@ class Adjacency:
         def add_file(file: Bytes) -> None:
             sums, buffer = workspace = idle.get()
             try:
-                _tiles.add_neighbours(self._tiles(file, buffer), values, sums)
+                add(self._tiles(file, buffer), sums)
             finally:
                 idle.put(workspace)
 
@@ -80,12 +85,15 @@ class Adjacency:
     ) -> NDArray[np.uint32] | None:
         """The ends of the edges whose degrees multiply to at most `limit`, unless over `most`."""
         ends, found = allocate(2 * most, np.uint32), 0
-        _, buffer = self._workspaces[0]
-        for file in self._sizes:
-            found += _tiles.edges_within(self._tiles(file, buffer), degrees, limit, ends[found:])
+        for tiles in self.tiles():
+            found += _tiles.edges_within(tiles, degrees, limit, ends[found:])
             if found > len(ends):
                 return None
         return ends[:found]
+
+    def tiles(self) -> Iterator[NDArray[np.uint8]]:
+        """Each file's, which the next may overwrite."""
+        return (self._tiles(file, self._workspaces[0][1]) for file in self._sizes)
 
     def _tiles(self, file: Bytes, buffer: NDArray[np.uint8]) -> NDArray[np.uint8]:
         kept = self._kept.get(file)

@@ -9,7 +9,7 @@ from extsearch.base.allocation import allocate
 from extsearch.base.errors import quoted
 from extsearch.base.progress import Progress
 from extsearch_converters.blocks import Texts, id_at, spans
-from extsearch_converters.reading import Reading
+from extsearch_converters.reading import DIRECTIONS, EDGE_VALUES, Reading
 from extsearch_converters.stages.twins import find_twins
 from extsearch_converters.stages.vertices import VertexSet
 
@@ -66,9 +66,11 @@ class Audit:
         numbers = first if vertices.merged is None else vertices.merged[first].tolist()
         read = [id_at(vertices.table.ids(), number) for number in numbers]
         source, target = map(quoted, reading.first_edge or read)
-        ignored = " and ".join(sorted(reading.ignored))
+        used = {DIRECTIONS: reading.options.directed, EDGE_VALUES: reading.edge_weights.wanted}
+        ignored = " and ".join(sorted(one for one in reading.ignored if not used[one]))
+        edge = "goes from {} to {}" if reading.options.directed else "joins {} and {}"
         reading.note(
-            f"the first edge joins {source} and {target}"
+            f"the first edge {edge.format(source, target)}"
             + f"; {ignored} were ignored" * bool(ignored)
         )
 

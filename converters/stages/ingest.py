@@ -15,6 +15,7 @@ from extsearch.base.threads import behind
 from extsearch_converters.blocks import Block, Edges, Ids, Links, Texts, Vertices, as_texts, spans
 from extsearch_converters.job import Job
 from extsearch_converters.reading import Reading, Source
+from extsearch_converters.stages.arcs import Arcs
 from extsearch_converters.stages.arrays import Arrays
 from extsearch_converters.stages.attributes import assign_names, assign_weights
 from extsearch_converters.stages.audit import Audit
@@ -31,6 +32,9 @@ class Census(TypedDict):
     lines: int
     pieces: int
     pair_bytes: int
+    weighted: bool  # each pair has a weight
+    weight_bytes: int  # that the sort must carry
+    mirrored: int  # lines that were added, for edges that point both ways
     text_ids: bool
     merged: bool
     named: bool
@@ -45,7 +49,7 @@ def ingest(job: Job, reading: Reading, arrays: Arrays, piece: int) -> Census:
     the names. All but the pairs go by the final vertex numbers."""
     intake = _Intake(job, reading)
     vertices = intake.vertices
-    spool = Spool(arrays, piece, vertices.capacity)
+    spool = Spool(arrays, piece, vertices.capacity, intake.arcs.weighted)
     try:
         intake.read(spool)
         if not isinstance(job.weights, str):
@@ -74,6 +78,9 @@ def ingest(job: Job, reading: Reading, arrays: Arrays, piece: int) -> Census:
         lines=spool.lines,
         pieces=spool.pieces,
         pair_bytes=spool.width,
+        weighted=intake.arcs.weighted,
+        weight_bytes=spool.weight_bytes * job.options.follows_flow,
+        mirrored=intake.arcs.mirrored,
         text_ids=isinstance(ids, Texts),
         merged=vertices.merged is not None,
         named=names is not None,
@@ -95,13 +102,15 @@ def _all_blocks(sources: Sequence[Source], reading: Reading) -> Iterator[Block |
         for block in source.blocks(reading):
             reading.resources.progress.reach(reading.bytes_read)
             yield block
+        if doubt := reading.edge_weights.end_input():
+            reading.note(doubt, guess=True)
     reading.check_promises()
 
 
 class _Intake:
     def __init__(self, job: Job, reading: Reading) -> None:
         self._job, self._reading = job, reading
-        self.vertices = VertexSet(reading)
+        self.vertices, self.arcs = VertexSet(reading), Arcs(reading)
         sizes = [source.size for source in job.sources]
         self._size = None if None in sizes else sum(size or 0 for size in sizes)
         self._blocks = _all_blocks(job.sources, reading)
@@ -109,10 +118,11 @@ class _Intake:
         self._all_integers = True
 
     def read(self, spool: Spool) -> None:
-        def record(numbers: NDArray[np.uint32]) -> None:
-            mentions.add(numbers)
-            audit.see(numbers)
-            spool.append(numbers)
+        def record(edges: Links) -> None:
+            audit.see(edges.ends)
+            ends, weights = self.arcs.of(edges.ends, edges.flow)
+            mentions.add(ends)
+            spool.append(ends, weights)
 
         reading, audit = self._reading, Audit(self.vertices, self._reading)
         mentions = Tally(self.vertices.mentions)
@@ -126,8 +136,9 @@ class _Intake:
         if example := self.vertices.merge_spellings():
             reading.note(f"ids spelled like {quoted(example)} were read as integers", guess=True)
         audit.finish()
+        self.arcs.finish()
 
-    def _number_blocks(self, record_edges: Callable[[NDArray[np.uint32]], None]) -> None:
+    def _number_blocks(self, record_edges: Callable[[Links], None]) -> None:
         vertices, declared, count = self.vertices, allocate(0, np.uint32), 0
         for block in self._blocks:
             self._latest = [block] if block else []
@@ -140,10 +151,14 @@ class _Intake:
                     count += len(numbers)
                 if block.names is not None:
                     vertices.name(numbers, block.names)
+            elif (
+                self._reading.edge_weights.wanted and block.flow.weights is None and len(block.ends)
+            ):
+                raise self._reading.edge_weights.absent(self._reading.current)
             elif isinstance(block, Links):
-                record_edges(declared[:count].take(block.ends))
+                record_edges(Links(declared[:count].take(block.ends), block.flow))
             else:
-                record_edges(self._add(block.ends))
+                record_edges(Links(self._add(block.ends), block.flow))
 
     def _add(self, ids: Ids) -> NDArray[np.uint32]:
         if isinstance(ids, Texts) and self._all_integers:

@@ -32,12 +32,15 @@ def pagerank(
     scores = _solve(matrix, degrees, partial(_by_slices, crew, degrees), progress)
     connected = np.count_nonzero(degrees)
     total = connected / (1 - DAMPING) + len(degrees) - connected
-    dropped = 52 - _KEPT_BITS
     for span in spans(len(scores)):
         scores[span] = np.where(degrees[span], scores[span] * degrees[span], 1) / total
-        bits = scores[span].view(np.uint64)
-        bits[:] = (bits + (1 << dropped - 1)) >> dropped << dropped
+        round_off(scores[span])
     return scores
+
+
+def round_off(scores: NDArray[np.float64]) -> None:
+    bits, dropped = scores.view(np.uint64), 52 - _KEPT_BITS
+    bits[:] = (bits + (1 << dropped - 1)) >> dropped << dropped
 
 
 def _by_slices(

@@ -19,7 +19,8 @@ _MOST_CUT_BY_ROWS = 512
 
 @dataclass(frozen=True)
 class Partition:
-    """A key is (row - first) << row_shift | column << column_shift, in `width` bytes."""
+    """A key is (row - first) << row_shift | column << column_shift, in `width` bytes. A record is
+    a key, and `weight_bytes` of a weight that is negative if the edge goes from column to row."""
 
     first: int
     stop: int
@@ -29,9 +30,16 @@ class Partition:
     column_shift: int
     width: int
     oversized: bool
+    weight_bytes: int
+
+    @property
+    def record(self) -> int:
+        return self.width + self.weight_bytes
 
 
-def cut(loads: NDArray[np.uint32], capacity: int, by_column: bool) -> list[Partition]:
+def cut(
+    loads: NDArray[np.uint32], capacity: int, by_column: bool, weight_bytes: int = 0
+) -> list[Partition]:
     """loads[v] bounds the edges in row v. Keys sort by row, or else `by_column`."""
     most_rows = min(max(_CACHED_ROWS, len(loads) // _MOST_CUT_BY_ROWS), capacity)
     partitions = []
@@ -40,5 +48,7 @@ def cut(loads: NDArray[np.uint32], capacity: int, by_column: bool) -> list[Parti
         shifts = (0, row_bits) if by_column else (column_bits, 0)
         width = max(-(-(row_bits + column_bits) // 8), 4)
         oversized = bool(loads[first] > capacity)
-        partitions.append(Partition(first, stop, row_bits, column_bits, *shifts, width, oversized))
+        partitions.append(
+            Partition(first, stop, row_bits, column_bits, *shifts, width, oversized, weight_bytes)
+        )
     return partitions

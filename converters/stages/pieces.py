@@ -28,16 +28,17 @@ class Piece(Protocol):
 class Pairs:
     file: Bytes
     width: int
+    weighted: bool
 
     def hand_to(
         self, dealer: _scatter.Dealer, content: Buffer[np.uint8], pool: Buffer[np.uint8]
     ) -> None:
-        size = self.file.count()
-        dealer.start(size // self.width, pool.get)
-        for span in spans(size, _PAIRS_AT_ONCE * self.width):
+        size, step = self.file.count(), self.width + 8 * self.weighted
+        dealer.start(size // step, pool.get)
+        for span in spans(size, _PAIRS_AT_ONCE * step):
             pairs = content.get(span.stop - span.start + SLACK)
             self.file.read_into(pairs[:-SLACK], span.start)
-            dealer.take_pairs(pairs, self.width)
+            dealer.take_pairs(pairs, self.width, self.weighted)
 
 
 @dataclass(frozen=True)
@@ -55,16 +56,19 @@ class Tiles:
 class Spool:
     """Writes pairs of numbers below `vertices`, `piece` of them to a file."""
 
-    def __init__(self, arrays: Arrays, piece: int, vertices: int) -> None:
+    def __init__(self, arrays: Arrays, piece: int, vertices: int, weighted: bool) -> None:
         self._arrays, self._piece = arrays, piece
         self.width = min(-(-vertices.bit_length() // 4), 8)
+        self._step = self.width + 8 * weighted
+        self.weight_bytes = 1  # that any of the weights needs
         self.lines = 0
         self.pieces = 1
         self._writer = arrays.pairs(0).writer()
-        self._buffer = allocate(_PAIRS_AT_ONCE * self.width + SLACK, np.uint8)
+        self._buffer = allocate(_PAIRS_AT_ONCE * self._step + SLACK, np.uint8)
         self._held = 0
 
-    def append(self, ends: NDArray[np.uint32]) -> None:
+    def append(self, ends: NDArray[np.uint32], weights: NDArray[np.float64] | None) -> None:
+        first = self.lines
         while len(ends):
             if self.lines == self.pieces * self._piece:
                 self.finish()
@@ -72,7 +76,10 @@ class Spool:
                 self.pieces += 1
             room = min(self.pieces * self._piece - self.lines, _PAIRS_AT_ONCE - self._held)
             taken, ends = ends[: 2 * room], ends[2 * room :]
-            _scatter.pack_pairs(taken, self.width, self._buffer[self._held * self.width :])
+            own = None if weights is None else weights[self.lines - first :][:room]
+            out = self._buffer[self._held * self._step :]
+            needed = _scatter.pack_pairs(taken, self.width, out, own)
+            self.weight_bytes = max(self.weight_bytes, needed)
             self.lines += len(taken) // 2
             self._held += len(taken) // 2
             if self._held == _PAIRS_AT_ONCE:
@@ -83,5 +90,5 @@ class Spool:
         self._writer.finish()
 
     def _flush(self) -> None:
-        size, self._held = self._held * self.width, 0
+        size, self._held = self._held * self._step, 0
         self._writer.append(self._buffer[:size])

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from extsearch.base.budget import MIB, resident
 from extsearch.base.resources import Resources
@@ -15,17 +16,19 @@ from extsearch.base.threads import Crew
 from extsearch_converters import footprint
 from extsearch_converters.job import Job
 from extsearch_converters.reading import Reading
-from extsearch_converters.stages import pagerank, partitions, ranks
+from extsearch_converters.stages import flow_pagerank, pagerank, partitions, ranks
 from extsearch_converters.stages.adjacency import Adjacency
 from extsearch_converters.stages.arrays import Arrays, Bytes, Words
+from extsearch_converters.stages.flows import Flows
 from extsearch_converters.stages.ingest import Census, ingest
 from extsearch_converters.stages.partitions import Partition
 from extsearch_converters.stages.pieces import Pairs, Tiles
 from extsearch_converters.stages.ranked import RankedGraph
 from extsearch_converters.stages.scratch import Scratch
-from extsearch_converters.stages.sorting import Sorter, sort_into_tiles
+from extsearch_converters.stages.sorting import Sorter
+from extsearch_converters.stages.tiles import sort_into_tiles
 
-_SCRATCH_LAYOUT = 3  # raise it when a change makes older scratch files unfit to resume from
+_SCRATCH_LAYOUT = 4  # raise it when a change makes older scratch files unfit to resume from
 
 
 def rank_graph(job: Job, resources: Resources, scratch: Scratch) -> RankedGraph:
@@ -37,10 +40,12 @@ def rank_graph(job: Job, resources: Resources, scratch: Scratch) -> RankedGraph:
     resources.budget.require(census["needed"], f"{census['vertices']:,} vertices")
     for text, guess in census["notes"]:
         resources.progress.note(text, guess)
-    pairs = [Pairs(arrays.pairs(piece), census["pair_bytes"]) for piece in range(census["pieces"])]
+    shape = census["pair_bytes"], census["weighted"]
+    pairs = [Pairs(arrays.pairs(piece), *shape) for piece in range(census["pieces"])]
 
-    def cut(loads: Words, order: Words, by_column: bool = False) -> list[Partition]:
-        return partitions.cut(ranks.gather(loads.load(), order.load()), scratch.piece, by_column)
+    def cut(loads: Words, order: Words, for_tiles: bool = False) -> list[Partition]:
+        ordered, weight_bytes = ranks.gather(loads.load(), order.load()), census["weight_bytes"]
+        return partitions.cut(ordered, scratch.piece, for_tiles, weight_bytes * for_tiles)
 
     if not isinstance(job.weights, str):
         # Given weights fix the ranks already, so one sort both orders and drops repeats.
@@ -49,11 +54,11 @@ def rank_graph(job: Job, resources: Resources, scratch: Scratch) -> RankedGraph:
         lines = stage("split", lambda: _split(sorter, census, arrays, arrays.by_rank, resources))
         return RankedGraph(census, lines, arrays, sorter, resources)
 
-    stage("number", lambda: arrays.by_mentions.save(ranks.by_mentions(arrays.mentions.load())))
+    stage("number", lambda: _number(job, arrays))
     first = Sorter(scratch, "numbered", pairs, cut(arrays.mentions, arrays.by_mentions, True))
     lines = stage("split", lambda: _split(first, census, arrays, arrays.by_mentions, resources))
     tiles = [arrays.tiles(partition) for partition in range(len(first.partitions))]
-    stage("sort", lambda: sort_into_tiles(first, tiles, resources))
+    stage("sort", lambda: sort_into_tiles(first, tiles, job.options, resources))
     stage("weigh", lambda: _weigh(job, tiles, arrays, resources, resident() - resident_at_start))
     stage("rank", lambda: _rank(arrays, resources))
     second = Sorter(scratch, "ranked", [*map(Tiles, tiles)], cut(arrays.degrees, arrays.by_rank))
@@ -72,6 +77,11 @@ def _start(job: Job, scratch: Scratch, resources: Resources) -> int:
         return fewer
     scratch.begin([_SCRATCH_LAYOUT, identity], footprint.piece(budget, threads))
     return threads
+
+
+def _number(job: Job, arrays: Arrays) -> None:
+    ties = arrays.by_id.load() if job.options.follows_flow else None
+    arrays.by_mentions.save(ranks.by_mentions(arrays.mentions.load(), ties))
 
 
 def _split(
@@ -93,9 +103,12 @@ def _weigh(
     room = resources.budget.room - max(kept, 0) - 4 * MIB * max(resources.threads, 2)
     vertices = arrays.mentions.count()
     with Crew(resources.threads) as crew:
-        matrix = Adjacency(tiles, vertices, room - pagerank.VERTEX_BYTES * vertices, crew)
+        solver = flow_pagerank if job.options.follows_flow else pagerank
+        matrix = Adjacency(tiles, vertices, room - solver.VERTEX_BYTES * vertices, crew)
         degrees = matrix.degrees()
-        if job.weights == "degree":
+        if job.options.follows_flow:
+            weights = _along_flows(job, Flows(matrix, degrees, job.options), crew, resources)
+        elif job.weights == "degree":
             weights = degrees.astype(np.float64)
         else:
             weights = pagerank.pagerank(matrix, degrees, crew, resources.progress)
@@ -103,6 +116,12 @@ def _weigh(
     positions = ranks.positions(arrays.by_mentions.load())
     arrays.degrees.save(ranks.gather(degrees, positions))
     arrays.weights.save(ranks.gather(weights, positions))
+
+
+def _along_flows(job: Job, flows: Flows, crew: Crew, resources: Resources) -> NDArray[np.float64]:
+    if job.weights == "degree":
+        return flows.in_degrees()
+    return flow_pagerank.pagerank(flows, crew, resources.progress)
 
 
 def _rank(arrays: Arrays, resources: Resources) -> None:

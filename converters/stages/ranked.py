@@ -37,7 +37,7 @@ class RankedGraph:
         self.vertices, self.threads = census["vertices"], resources.threads
         self.has_text_ids, self.has_names = census["text_ids"], census["named"]
         self.self_loops = census["earlier_loops"] + census["lines"] - proper_lines
-        self.edges_with_repeats = census["earlier_repeats"] + proper_lines
+        self.edges_with_repeats = census["earlier_repeats"] + proper_lines - census["mirrored"]
         self.max_degree = 0  # known once the rows have been read
 
     def rows(self) -> Iterator[Rows]:

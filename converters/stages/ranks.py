@@ -29,9 +29,13 @@ def gather(values: NDArray[Scalar], places: NDArray[np.uint32]) -> NDArray[Scala
     return out
 
 
-def by_mentions(mentions: NDArray[np.uint32]) -> NDArray[np.uint32]:
+def by_mentions(
+    mentions: NDArray[np.uint32], ties: NDArray[np.uint32] | None
+) -> NDArray[np.uint32]:
     """Busy vertices go first, which keeps PageRank's accesses in the cache and its gaps small."""
-    return _ascending((~mentions).astype(np.uint64))
+    if ties is None:
+        return _ascending((~mentions).astype(np.uint64))
+    return gather(ties, by_mentions(gather(mentions, ties), None))
 
 
 def by_value(integers: NDArray[np.int64]) -> NDArray[np.uint32]:

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +11,7 @@ from extsearch.base.allocation import Buffer, allocate
 from extsearch.base.resources import Resources
 from extsearch.base.threads import each
 from extsearch_converters.blocks import spans
-from extsearch_converters.stages import _buckets, _scatter, _tiles
+from extsearch_converters.stages import _buckets, _repeats, _scatter
 from extsearch_converters.stages._buckets import Buckets
 from extsearch_converters.stages.arrays import Bytes
 from extsearch_converters.stages.partitions import Partition
@@ -24,6 +25,7 @@ _INDEX_ENTRIES = 2**16  # the most that a thread keeps
 class _Workspace(threading.local):
     def __init__(self) -> None:
         self.keys, self.lows = Buffer(np.uint8), Buffer(np.uint32)
+        self.weights = Buffer(np.float64)
         self.indexed, self.index = range(0), np.zeros((0, 0), np.int64)
 
 
@@ -39,7 +41,7 @@ class Sorter:
     def scatter(self, labels: NDArray[np.uint32], resources: Resources) -> int:
         """Renumber the pieces, consuming them. Returns how many edges were not self-loops."""
         content, pool, local = Buffer(np.uint8), Buffer(np.uint8), threading.local()
-        widths = np.array([partition.width for partition in self.partitions])
+        widths = np.array([partition.record for partition in self.partitions])
 
         def scatter_piece(number: int) -> None:
             if not hasattr(local, "dealer"):
@@ -72,11 +74,24 @@ class Sorter:
         if partition.oversized:
             yield from self._one_vertex(partition, places)
             return
-        keys, filled = self._workspace.keys.get(sum(size for *_, size in places) + SLACK), 0
-        for file, start, size in places:
-            file.read_into(keys[filled : filled + size], start)
-            filled += size
-        yield self._sort(partition, keys)
+        yield self._sort(partition, self._load(places))
+
+    def merged(
+        self, number: int, sides: int, additive: bool
+    ) -> Iterator[tuple[Buckets, NDArray[np.float64]]]:
+        """As `sorted`, for records with weights: each distinct key gets a row of `sides`."""
+        partition, places = self.partitions[number], self._places(number)
+        if partition.oversized:
+            neighbours = _repeats.Neighbours(partition.first, sides)
+            for place in places:
+                neighbours.take(self._load([place]), partition.weight_bytes)
+            columns, weights = neighbours.edges(additive)
+            for span in spans(len(columns), self.capacity):
+                yield self._sort_columns(partition, columns[span]), weights[span]
+            return
+        buckets = self._sort(partition, records := self._load(places))
+        weights = self._workspace.weights.get(sides * buckets.count).reshape(-1, sides)
+        yield buckets, weights[: _repeats.merge(buckets, records, partition, additive, weights)]
 
     def release(self, number: int) -> None:
         """The partitions up to this one are no longer needed."""
@@ -85,9 +100,22 @@ class Sorter:
             for piece in range(len(self._pieces)):
                 self._file(piece, band).remove()
 
-    def _sort(self, partition: Partition, keys: NDArray[np.uint8]) -> Buckets:
-        lows = self._workspace.lows.get(_buckets.room_for(len(keys) // partition.width))
-        return Buckets(keys, partition.width, partition.row_bits + partition.column_bits, lows)
+    def _load(self, places: list[tuple[Bytes, int, int]]) -> NDArray[np.uint8]:
+        records, filled = self._workspace.keys.get(sum(size for *_, size in places) + SLACK), 0
+        for file, start, size in places:
+            file.read_into(records[filled : filled + size], start)
+            filled += size
+        return records
+
+    def _sort(self, partition: Partition, records: NDArray[np.uint8]) -> Buckets:
+        numbered, bits = partition.weight_bytes > 0, partition.row_bits + partition.column_bits
+        room = _buckets.room_for(len(records) // partition.record) << numbered
+        return Buckets(records, partition.record, bits, self._workspace.lows.get(room), numbered)
+
+    def _sort_columns(self, partition: Partition, columns: NDArray[np.intp]) -> Buckets:
+        keys = allocate(4 * len(columns) + SLACK, np.uint8)
+        keys.view(np.uint32)[: len(columns)] = columns
+        return self._sort(replace(partition, weight_bytes=0), keys)
 
     def _one_vertex(
         self, partition: Partition, places: list[tuple[Bytes, int, int]]
@@ -97,10 +125,7 @@ class Sorter:
         for file, start, size in places:
             present[file.read_into(allocate(size, np.uint8), start).view(np.uint32)] = True
         for span in spans(partition.first, self.capacity):
-            found = np.flatnonzero(present[span])
-            keys = allocate(4 * len(found) + SLACK, np.uint8)
-            keys.view(np.uint32)[: len(found)] = found + span.start
-            yield self._sort(partition, keys)
+            yield self._sort_columns(partition, np.flatnonzero(present[span]) + span.start)
 
     def _places(self, number: int) -> list[tuple[Bytes, int, int]]:
         """The file, start and size of each run of a partition's keys."""
@@ -124,21 +149,3 @@ class Sorter:
     def _file(self, piece: int, band: slice) -> Bytes:
         """Where each of the band's partitions starts in this file, and then their keys."""
         return self._scratch.array(f"{self._name}-{piece}-{band.start}", np.uint8)
-
-
-def sort_into_tiles(sorter: Sorter, files: Sequence[Bytes], resources: Resources) -> None:
-    """Write each partition's distinct edges as a file of tiles, consuming the sorter's files."""
-    buffer = Buffer(np.uint8)
-
-    def write_tiles(number: int) -> None:
-        if not files[number].exists():
-            partition, writer = sorter.partitions[number], files[number].writer()
-            for buckets in sorter.sorted(number):
-                out = buffer.get(_tiles.most_bytes(buckets.count))
-                writer.append(out[: _tiles.pack(buckets, partition.first, partition.row_bits, out)])
-            writer.finish()
-
-    resources.progress.stage("sorting edges", len(files))
-    for number, _ in enumerate(each(write_tiles, len(files), resources.threads)):
-        sorter.release(number)
-        resources.progress.reach(number + 1)

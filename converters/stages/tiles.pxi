@@ -3,6 +3,9 @@
 # An edge's key is column << row_bits | row - first_row. Keys ascend, so a pass sweeps the columns
 # in order while the few rows stay in the cache. After the header come the gaps between keys, in
 # blocks: a byte that gives a width, and BLOCK gaps of that many bits.
+#
+# Weights may follow. An edge then has one, or else two `sides`: what flows from its row to its
+# column, and what flows back.
 
 include "words.pxi"
 
@@ -23,6 +26,9 @@ cdef struct Header:
     uint64_t edges
     uint32_t first_row
     uint32_t row_bits
+    uint64_t weights_at  # from the header's start
+    uint32_t sides, weight_bytes
+    double heaviest, lightest  # of the weights that are not zero
 
 
 cdef struct Tile:

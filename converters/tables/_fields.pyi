@@ -23,7 +23,12 @@ class FieldSplitter:
     def whole_lines(self, block: bytearray) -> int: ...
     def whole_records(self, lines: memoryview) -> int: ...
     def split(
-        self, block: bytearray, starts: _Int64s, ends: _Int64s, line_of: _Int64s
+        self,
+        block: bytearray,
+        starts: _Int64s,
+        ends: _Int64s,
+        line_of: _Int64s,
+        extras: _Int64s | None = None,
     ) -> tuple[int, int, int, int, Fault, int]: ...
     def cells(
         self, block: bytearray, lenient: bool, starts: _Int64s, ends: _Int64s, table: _Int64s

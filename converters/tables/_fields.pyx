@@ -44,14 +44,18 @@ cdef class FieldSplitter:
         return at - &lines[0]
 
     def split(
-        self, uint8_t[::1] block, int64_t[::1] starts, int64_t[::1] ends, int64_t[::1] line_of
+        self, uint8_t[::1] block, int64_t[::1] starts, int64_t[::1] ends, int64_t[::1] line_of,
+        int64_t[:, ::1] extras=None,
     ):
-        """Spans of the wanted fields, two a row, unescaped in place; lines count from 0.
+        """Spans of the wanted fields, two a row, unescaped in place; lines count from 0. A row of
+        `extras` gets the start and end of the weight, and of the kind.
 
         Returns (rows, lines, comment lines, rows of several lines, fault, where its row starts).
         """
         assert block.shape[0] and ends_line(block[block.shape[0] - 1])
         assert starts.shape[0] == ends.shape[0] == 2 * line_of.shape[0]
+        cdef bint with_extras = extras is not None
+        assert not with_extras or (extras.shape[0], extras.shape[1]) == (line_of.shape[0], 4)
         cdef uint8_t* base = &block[0]
         cdef Cursor after, at = base, end = base + block.shape[0]
         cdef Py_ssize_t side, rows = 0, lines = 0, comments = 0, wrapped = 0
@@ -81,6 +85,9 @@ cdef class FieldSplitter:
                         unescape(base, &record.wanted[side])
                         starts[2 * rows + side] = record.wanted[side].start - base
                         ends[2 * rows + side] = record.wanted[side].end - base
+                    for side in range(2 * with_extras):
+                        extras[rows, 2 * side] = record.wanted[2 + side].start - base
+                        extras[rows, 2 * side + 1] = record.wanted[2 + side].end - base
                     line_of[rows] = lines
                     rows += 1
                 wrapped += record.inner_lines > 0
@@ -158,23 +165,29 @@ cdef Cursor scan_record(const Rules* rules, Cursor at, Cursor end, Record* recor
     cdef Field field
     cdef Cursor start
     cdef bint spaced = rules.delimiter == SPACE
-    cdef bint free_text = spaced and rules.labels and rules.columns[1] == rules.last_column
+    cdef bint labelled = spaced and rules.labels and rules.columns[1] == rules.last_column
+    cdef Py_ssize_t free_text = rules.last_wanted if labelled or rules.open_ended else -1
     record.fields = record.filled = record.inner_lines = 0
     record.fault = NONE
+    record.wanted[2] = record.wanted[3] = Field(at, at, 0)
     while True:
         start = at = skip_padding(rules, at)
-        if spaced and (ends_line(at[0]) or record.fields > rules.last_column):
+        if spaced and (ends_line(at[0]) or record.fields > rules.last_wanted):
             return line_end(at)
         at = scan_field(rules, at, end, &field, record, False)
         if record.fault:
             return at
-        if free_text and record.fields == rules.last_column and field.start == start:
+        if record.fields == free_text and field.start == start:
             at = line_end(at)
             trim(rules, &field, at)
         if record.fields == rules.columns[0]:
             record.wanted[0] = field
         if record.fields == rules.columns[1]:
             record.wanted[1] = field
+        if record.fields == rules.columns[2]:
+            record.wanted[2] = field
+        if record.fields == rules.columns[3]:
+            record.wanted[3] = field
         record.fields += 1
         if field.end > field.start:
             record.filled = record.fields

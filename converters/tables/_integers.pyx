@@ -7,7 +7,7 @@ fields, which knows about quotes and can say what is wrong, takes over.
 from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memcpy
 
-from extsearch.base.kernel cimport trailing_zeros
+from extsearch.base.kernel cimport eight_digits, trailing_zeros
 
 include "dialect.pxi"
 
@@ -26,8 +26,9 @@ cdef class IntegerSplitter:
         """Uses vector instructions if it may, and the processor has them."""
         self.rules, self.vectors = rules_of(layout), vectors and pairs_have_vectors()
 
-    def split(self, const uint8_t[::1] block, int64_t[::1] ends):
-        """Returns (rows, lines, comment lines), or None to decline."""
+    def split(self, const uint8_t[::1] block, int64_t[::1] ends, int64_t[:, ::1] weights=None):
+        """Returns (rows, lines, comment lines), or None to decline. A row of `weights` gets the
+        start and end of that field."""
         assert block.shape[0] and ends_line(block[block.shape[0] - 1])
         assert ends.shape[0] >= block.shape[0] // 2 + 2
         cdef Py_ssize_t counts[3]
@@ -35,22 +36,30 @@ cdef class IntegerSplitter:
         cdef bint accepted
         if self.rules.columns[0] != 0 or self.rules.columns[1] != 1:
             return None
+        cdef int64_t* spans = NULL
+        if weights is not None:
+            assert weights.shape[0] > block.shape[0] // 4 and weights.shape[1] == 2
+            rules = self.rules
+            if rules.columns[2] < 2 or rules.columns[3] >= 0 or rules.open_ended or rules.brackets:
+                return None
+            spans = &weights[0, 0]
         with nogil:
             accepted = scan_integers(
-                &self.rules, self.vectors, at, at + block.shape[0], &ends[0], counts
+                &self.rules, self.vectors, at, at + block.shape[0], &ends[0], spans, counts
             )
         return (counts[0], counts[1], counts[2]) if accepted else None
 
 
 cdef bint scan_integers(
-    const Rules* rules, bint vectors, Cursor at, Cursor end, int64_t* ends, Py_ssize_t* counts
+    const Rules* rules, bint vectors, Cursor at, Cursor end, int64_t* ends, int64_t* spans,
+    Py_ssize_t* counts,
 ) noexcept nogil:
     cdef Py_ssize_t rows = 0, lines = 0, comments = 0, fields
     cdef ptrdiff_t bare = 1
     cdef Cursor start, gap, block = at
     cdef uint8_t delimiter = rules.delimiter
     while at < end:
-        if bare and at - block >= PAIRS_LOOK_BACK:
+        if bare and not spans and at - block >= PAIRS_LOOK_BACK:
             if vectors:
                 at = pairs_read(at, end, delimiter, ends + 2 * rows, &bare)
             else:
@@ -73,6 +82,15 @@ cdef bint scan_integers(
             if at == NULL or not ends_field(rules, at[0]):
                 return False
             fields = 2
+            if spans:
+                while not ends_line(at[0]) and fields <= rules.columns[2]:
+                    gap = skip_padding(rules, at + 1)
+                    at = plain_field_end(rules, gap, end)
+                    if at == NULL:
+                        return False
+                    fields += 1
+                spans[2 * rows] = (gap if fields > rules.columns[2] else at) - block
+                spans[2 * rows + 1] = at - block
             while not ends_line(at[0]):
                 fields += at[0] == delimiter
                 if at[0] == 0 or (at[0] == QUOTE and delimiter != SPACE):
@@ -88,6 +106,20 @@ cdef bint scan_integers(
     return True
 
 
+cdef inline Cursor plain_field_end(const Rules* rules, Cursor at, Cursor end) noexcept nogil:
+    """NULL if it has a quote, padding or a control character."""
+    cdef uint64_t word, stops = 0, ones = 0x0101010101010101ULL
+    while not stops and at + 8 <= end:  # the lowest flag is right, whatever it borrows
+        memcpy(&word, at, 8)
+        stops = word - (QUOTE + 1) * ones & ~word
+        word ^= rules.delimiter * ones
+        stops = (stops | word - ones & ~word) & ones << 7
+        at += trailing_zeros(stops) >> 3 if stops else 8
+    while at[0] > QUOTE and at[0] != rules.delimiter:
+        at += 1
+    return at if ends_field(rules, at[0]) else NULL
+
+
 cdef inline int leading_digits(Cursor at, uint64_t* value) noexcept nogil:
     """How many of the next eight bytes are digits, found and converted in one word."""
     cdef uint64_t word, others
@@ -95,10 +127,7 @@ cdef inline int leading_digits(Cursor at, uint64_t* value) noexcept nogil:
     word ^= 0x3030303030303030ULL
     others = ((word + 0x7676767676767676ULL) | word) & 0x8080808080808080ULL
     cdef int digits = trailing_zeros(others) >> 3 if others else 8
-    word <<= (64 - 8 * digits) & 63
-    word = (word * 2561 >> 8) & 0x00FF00FF00FF00FFULL
-    word = (word * 6553601 >> 16) & 0x0000FFFF0000FFFFULL
-    value[0] = word * 42949672960001ULL >> 32
+    value[0] = eight_digits(word << ((64 - 8 * digits) & 63))
     return digits
 
 

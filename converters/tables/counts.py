@@ -7,6 +7,7 @@ from extsearch.base.errors import InputError, quoted
 from extsearch_converters.blocks import Block, Edges, Ids, Texts, numbered_vertices, simplest
 from extsearch_converters.reading import Reading
 from extsearch_converters.tables.evidence import Pair
+from extsearch_converters.tables.flows import FlowColumns
 from extsearch_converters.tables.sample import Row, Sample
 from extsearch_converters.tables.verdict import CERTAIN, Candidate, decide
 
@@ -68,7 +69,7 @@ class CountLine:
             self._least = min(self._least, int(ends.min()))
             self._largest = max(self._largest, int(ends.max()))
 
-    def settle(self, rows: int, reading: Reading) -> Iterator[Block]:
+    def settle(self, rows: int, flow: FlowColumns, reading: Reading) -> Iterator[Block]:
         where, line = self._sample.where(self._row), quoted(self._row.raw.strip())
         score, vertices, edges = max(
             ((self._score(n, m, rows), n, m) for n, m in self._claims), key=lambda one: one[0]
@@ -87,7 +88,10 @@ class CountLine:
             ends = [self._row[at] for at in self._columns]
             reading.rows += 1
             reading.held_back(ends)
-            yield Edges(simplest(Texts.of(ends)))
+            carried = flow.read(
+                lambda at: [self._row[at]], lambda _: where, reading, self._sample.delimiter
+            )
+            yield Edges(simplest(Texts.of(ends)), carried)
             return
         if edges is not None and rows < edges != 2 * rows:
             raise InputError(

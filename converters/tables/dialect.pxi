@@ -15,9 +15,9 @@ cdef enum:
 
 cdef struct Rules:
     uint8_t delimiter
-    Py_ssize_t columns[2]
-    Py_ssize_t last_column, widest, longest
-    bint labels, optional, doubled, backslashes, brackets
+    Py_ssize_t columns[4]  # two that each row must have; a weight and a kind, or -1
+    Py_ssize_t last_column, last_wanted, widest, longest
+    bint open_ended, labels, optional, doubled, backslashes, brackets
     uint8_t is_comment[256]
     uint8_t is_allowed[256]
 
@@ -30,7 +30,10 @@ cdef Rules rules_of(layout) except *:
     rules.widest, rules.longest = layout.widest, layout.longest
     assert not ends_line(rules.delimiter) and min(layout.columns) >= 0
     rules.columns[0], rules.columns[1] = layout.columns
-    rules.last_column = max(layout.columns)
+    rules.columns[2] = -1 if layout.weight is None else layout.weight
+    rules.columns[3] = -1 if layout.kind is None else layout.kind
+    rules.last_column, rules.open_ended = max(layout.columns), layout.open_ended
+    rules.last_wanted = max(rules.last_column, rules.columns[2], rules.columns[3])
     cdef bytes comments = layout.comments, tags = layout.tags
     for byte in range(256):
         rules.is_comment[byte] = byte in comments

@@ -17,6 +17,8 @@ from extsearch_converters.tables.spelling import is_integer, is_number, mostly
 
 NAMED_EDGE = re.compile(r"(?s)(.+?) \(([^()]+)\) (.+)")  # Cytoscape's: `a (binds) b`
 
+KONECT_KIND = re.compile(r"%\s*(sym|asym|bip)\s+(\w+).*")
+
 Rows = Literal["edges", "vertices", "vertices and edges", "named edges"]
 
 
@@ -42,6 +44,9 @@ def is_surely_a_header(fields: list[str], reading: Reading) -> bool:
     wanted = [name for name in reading.options.endpoints if not name.isdigit()]
     if wanted:
         return all(names.find_column(name, fields) is not None for name in wanted)
+    weights = reading.edge_weights.wanted
+    if len(fields) > 2 and not weights.isdigit() and names.find_column(weights, fields) is not None:
+        return not any(map(is_number, fields)) and not fields[2].startswith("{")
     of_vertices = any(re.search(r":ID(\(|$)", field) for field in fields) or (
         names.named(fields[:1], ["id"]) == 0 and names.named(fields, names.LABEL_NAMES) is not None
     )
@@ -123,7 +128,8 @@ def _choose(
     earlier: EdgeLayout | None,
 ) -> tuple[Rows, Pair]:
     options = reading.options
-    if not (body or header):
+    konect = any(KONECT_KIND.fullmatch(comment) for _, comment in sample.comments[:1])
+    if not (body or header) or (konect and not (options.columns or header)):
         return "edges", (0, 1)
     where = sample.where(first[0]) if first else sample.text.name
     if not (options.columns or names.endpoints(header)):

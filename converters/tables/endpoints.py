@@ -27,7 +27,8 @@ def choose_endpoints(
         return _asked_for(header, where, reading)
     pair = names.endpoints(header)
     if pair is None:
-        evidence = Evidence(header, rows(), width)
+        weights = names.find_column(reading.edge_weights.wanted, header)
+        evidence = Evidence(header, rows(), width, weights)
         if lists_vertices(header, evidence) and reading.options.format != "edgelist":
             raise InputError(f"{where}: this {VERTEX_TABLE}")
         pair = _best_supported(header, evidence, where, reading)

@@ -122,7 +122,12 @@ def _fresh_rows(first: Column, second: Column) -> float:
 
 
 class Evidence:
-    def __init__(self, header: Sequence[str], rows: Sequence[Row], width: int = 2) -> None:
+    """The column of `weights` is known to be no end."""
+
+    def __init__(
+        self, header: Sequence[str], rows: Sequence[Row], width: int = 2, weights: int | None = None
+    ) -> None:
+        self._weights = weights
         fields = [row.fields for row in rows]
         widths = Counter(map(len, fields))
         self.width = max(len(header), widths.most_common(1)[0][0] if rows else 0, width)
@@ -169,7 +174,7 @@ class Evidence:
         if len(self.columns) == 2:
             return {(0, 1): 0}
         pairs = itertools.combinations(range(len(self.columns)), 2)
-        return {pair: self._score(*pair) for pair in pairs}
+        return {pair: self._score(*pair) for pair in pairs if self._weights not in pair}
 
     def best(self) -> Pair:
         return max(self.scores, key=self.scores.__getitem__)
@@ -231,7 +236,7 @@ class Evidence:
     def _explained(self, at: int) -> bool:
         name = self.columns[at].name
         named = name is not None and names.is_attribute_name(name)
-        return bool(self._roles[at]) or named or self._is_label(at)
+        return at == self._weights or bool(self._roles[at]) or named or self._is_label(at)
 
 
 def _role(column: Column, later: list[Column], leading: bool) -> float:

@@ -19,7 +19,7 @@ cdef struct Field:
 
 
 cdef struct Record:
-    Field wanted[2]
+    Field wanted[4]
     Py_ssize_t fields
     Py_ssize_t filled  # fields up to the last one that is not empty
     Py_ssize_t inner_lines

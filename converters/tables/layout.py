@@ -1,4 +1,4 @@
-"""How to split a table, and which two of its columns are wanted."""
+"""How to split a table, and which of its columns are wanted."""
 
 from dataclasses import dataclass
 
@@ -20,6 +20,9 @@ class Layout:
     backslashes: bool = False  # inside quotes, \" is likelier than ""
     brackets: bool = False  # a field that starts with ( runs at least to its )
     short_row_mend: str = "check --delimiter"
+    weight: int | None = None  # two more columns, which may be empty
+    kind: int | None = None
+    open_ended: bool = False  # the weight's field runs to the end of its line
 
     def separator(self) -> str:
         names = {character: f"{name}s" for name, character in DELIMITER_NAMES.items()}

@@ -1,8 +1,8 @@
-"""Reads two columns of delimited text, in threads, once its layout is known."""
+"""Reads a few columns of delimited text, in threads, once its layout is known."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 from extsearch.base.budget import MIB
 from extsearch.base.errors import quoted
 from extsearch.base.threads import ahead, ordered_map
-from extsearch_converters.blocks import Ids, Texts, simplest
+from extsearch_converters.blocks import Flow, Ids, Texts, simplest
+from extsearch_converters.decimals import Place
 from extsearch_converters.limits import MAX_ID_BYTES
 from extsearch_converters.reading import Reading
 from extsearch_converters.sources.text import FORMULA_ERROR, Text
 from extsearch_converters.tables._fields import Fault, FieldSplitter
 from extsearch_converters.tables._integers import IntegerSplitter
 from extsearch_converters.tables.faults import explain
+from extsearch_converters.tables.flows import FlowColumns
 from extsearch_converters.tables.layout import Layout
 
 _LEADING_ERROR = re.compile(rb"(?<![^\r\n])" + FORMULA_ERROR.pattern)
@@ -35,10 +37,16 @@ class Rows:
     fault: Fault = Fault.NONE
     fault_at: int = 0
     first_line: int = 0
+    extras: NDArray[np.int64] | None = None  # the start and end of each weight, and of each kind
 
 
 class Table:
-    def __init__(self, text: Text, layout: Layout, reading: Reading) -> None:
+    def __init__(
+        self, text: Text, layout: Layout, reading: Reading, flow: FlowColumns | None = None
+    ) -> None:
+        self._flow = flow = flow or FlowColumns()
+        to_the_end = bool(flow.attribute) and layout.delimiter == " "
+        layout = replace(layout, weight=flow.weight, kind=flow.kind, open_ended=to_the_end)
         self._text, self._layout, self._reading = text, layout, reading
         self._integers, self._splitter = IntegerSplitter(layout), FieldSplitter(layout)
         self.rows = 0
@@ -70,7 +78,7 @@ class Table:
             wrapped += rows.wrapped
             yield rows
         if wrapped:
-            note = f"in {wrapped:,} rows a quoted field runs over several lines; each is one row"
+            note = f"a quoted field runs over several lines in {wrapped:,} of the rows"
             self._reading.note(f"{text.name}: {note}", guess=True)
         if comments and b"#" in self._layout.comments:
             note = (
@@ -83,12 +91,31 @@ class Table:
         assert line_of is not None
         return rows.first_line + int(line_of[row])
 
+    def place(self, rows: Rows) -> Place:
+        return lambda row: f"{self._text.name}, line {self.line(rows, row)}"
+
+    def flow(self, rows: Rows, kept: NDArray[np.bool_] | None = None) -> Flow:
+        """Of all the rows, or of those that are `kept`."""
+        count, place = len(rows.values) // 2, self.place(rows)
+        chosen = np.flatnonzero(kept) if kept is not None else None
+
+        def column(at: int) -> Texts:
+            assert rows.extras is not None
+            spans = rows.extras[:count, 0 if at == self._flow.weight else 2 :]
+            texts = Texts(np.frombuffer(rows.block, np.uint8), spans[:, 0], spans[:, 1])
+            return texts if chosen is None else texts[chosen]
+
+        among_all = place if chosen is None else lambda row: place(int(chosen[row]))
+        return self._flow.read(column, among_all, self._reading, self._layout.delimiter)
+
     def _ids(self, block: bytearray) -> Rows:
         ends = np.empty(len(block) // 2 + 2, np.int64)
-        if len(self._layout.delimiter) == 1 and (counts := self._integers.split(block, ends)):
+        extras = np.empty((len(block) // 4 + 1, 2), np.int64) if self._flow.wanted else None
+        single = len(self._layout.delimiter) == 1
+        if single and (counts := self._integers.split(block, ends, extras)):
             rows, lines, comments = counts
             if not (comments and FORMULA_ERROR.search(block)):
-                return Rows(ends[: 2 * rows], block, lines, comments)
+                return Rows(ends[: 2 * rows], block, lines, comments, extras=extras)
         parsed = self._fields(block)
         assert isinstance(parsed.values, Texts)
         parsed.values = simplest(parsed.values)
@@ -102,10 +129,13 @@ class Table:
         most = np.count_nonzero(data <= ord("\r"))
         starts, ends = np.empty(2 * most, np.int64), np.empty(2 * most, np.int64)
         line_of = np.empty(most, np.int64)
-        found = self._splitter.split(block, starts, ends, line_of)
+        extras = np.empty((most, 4), np.int64) if self._flow.wanted else None
+        found = self._splitter.split(block, starts, ends, line_of, extras)
         rows, lines, comments, wrapped, fault, fault_at = found
         values = Texts(data, starts[: 2 * rows], ends[: 2 * rows])
-        return Rows(values, block, lines, comments, line_of[:rows], wrapped, fault, fault_at)
+        return Rows(
+            values, block, lines, comments, line_of[:rows], wrapped, fault, fault_at, 0, extras
+        )
 
     def _check_lengths(self, rows: Rows) -> None:
         if isinstance(rows.values, Texts) and (over := rows.values.lengths() > MAX_ID_BYTES).any():

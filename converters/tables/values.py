@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from extsearch.base.errors import InputError, quoted
 from extsearch_converters.blocks import BLOCK_IDS, Ids, Texts, as_texts, simplest
+from extsearch_converters.edge_weights import is_missing
 from extsearch_converters.reading import Reading
 from extsearch_converters.tables.endpoints import choose_endpoints
-from extsearch_converters.tables.evidence import MOST_COLUMNS
+from extsearch_converters.tables.evidence import MOST_COLUMNS, Pair
+from extsearch_converters.tables.flows import FlowColumns, flow_columns
 from extsearch_converters.tables.sample import Row
 
 ROWS_AT_ONCE = BLOCK_IDS // 8  # each id may be a Python object for a moment
-_MISSING_TYPES = ("NAType", "NaTType", "MaskedConstant")
 
 
 def numbers_as_ids(values: NDArray[Any], where: str, first_row: int = 0) -> Ids:
@@ -45,11 +46,6 @@ def objects_as_ids(values: Sequence[Any] | NDArray[Any], where: str, first_row: 
             complaint = f"{quoted(repr(value))} is no id; drop or mend that row"
             raise InputError(f"{where}, row {row}: {complaint}") from None
     return simplest(Texts.of(spelled))
-
-
-def is_missing(value: Any) -> bool:
-    is_nan = isinstance(value, float | np.floating) and value != value
-    return value is None or bool(is_nan) or type(value).__name__ in _MISSING_TYPES
 
 
 def spell(value: Any) -> str:
@@ -93,14 +89,17 @@ def as_field(value: Any) -> str:
         return ""
 
 
-def endpoint_columns(
+def edge_columns(
     header: Sequence[str],
     width: int,
     sample: Callable[[int], Sequence[Any]],
     where: str,
     reading: Reading,
-) -> tuple[int, int]:
+) -> tuple[Pair, FlowColumns]:
     """For tables that are not text. `sample` gives the first values of a column."""
+
+    def fields(column: int) -> list[str]:
+        return [*map(as_field, sample(column))]
 
     def rows() -> list[Row]:
         return rows_of([sample(column) for column in range(min(width, MOST_COLUMNS))])
@@ -110,4 +109,8 @@ def endpoint_columns(
         among = quoted(", ".join(header)) if header else f"1 to {width}"
         raise InputError(f"{where}: name two of the columns {among} with --columns")
     reading.read_a_table(width)
-    return columns
+    return columns, flow_columns(header, width, columns, fields, where, reading)
+
+
+def endpoint_columns(*given: Any) -> Pair:
+    return edge_columns(*given)[0]

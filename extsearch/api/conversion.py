@@ -11,6 +11,7 @@ from extsearch.api.store_source import StoreSource
 from extsearch.base.errors import ExtsearchError, UsageError, scratch_failure
 from extsearch.base.resources import Resources
 from extsearch.store.files import is_remote
+from extsearch.store.format import Influence
 from extsearch.store.publish import Workspace, building, is_store
 from extsearch.store.writer import write_store
 from extsearch_converters.job import Job, source_of
@@ -30,6 +31,8 @@ def _convert(options: Options) -> Store:
         an iterable of pairs or of such blocks.
     weights: "pagerank", "degree", a file of ids and weights, a mapping from ids, an array in the
         order of the vertices, or the name of a node attribute.
+    directed, edge_weights, min_edge_weight: make PageRank and degree follow the edges' directions
+        and weights. `edge_weights` is a column's name or position from 1, or an edge attribute.
     memory: bounds what the call adds to the process.
     stats: a file for each stage's time and scratch traffic, as JSON.
 
@@ -42,7 +45,7 @@ def _convert(options: Options) -> Store:
     tmp, inputs = Path(resources.tmp) if resources.tmp else None, _inputs(options.source)
     ledger, stats = Ledger(), _stats_path(options)
     try:
-        job = Job(options, [_source(one) for one in inputs])
+        job = Job(options, [_source(one, options) for one in inputs])
         in_use = _local_paths(inputs) + job.vertex_files()
         with building(Path(options.store), tmp, options.force, in_use) as workspace:
             resuming = any(workspace.scratch.iterdir())
@@ -72,12 +75,20 @@ def _inputs(source: Any) -> list[Any]:
     return [source]
 
 
-def _source(one: Any) -> Source:
+def _source(one: Any, options: Options) -> Source:
     if isinstance(one, str | os.PathLike) and (
         is_remote(os.fspath(one)) or is_store(Path(one)) or Path(one, "zarr.json").exists()
     ):
         one = open(one)
-    return StoreSource(opened(one)) if isinstance(one, Store) else source_of(one)
+    if not isinstance(one, Store):
+        return source_of(one)
+    source = StoreSource(opened(one))
+    if options.directed or options.edge_weights is not None:
+        raise UsageError(
+            f"{source.name} is a store, which keeps neither directions nor edge weights; for "
+            "--directed or --edge-weights, convert the original file"
+        )
+    return source
 
 
 def _local_paths(inputs: list[Any]) -> list[Path]:
@@ -109,5 +120,8 @@ def _write_stats(path: Path, ledger: Ledger) -> None:
 def _build(job: Job, resources: Resources, workspace: Workspace, ledger: Ledger) -> None:
     graph = rank_graph(job, resources, Scratch(workspace.scratch, ledger))
     weights = job.weights if isinstance(job.weights, str) else "given"
+    options = job.options
+    directed = options.directed and options.follows_flow
+    influence = Influence(directed, options.edge_weight_name or None, options.min_edge_weight)
     with ledger.stage("write"):
-        write_store(workspace.store, graph, weights)
+        write_store(workspace.store, graph, weights, influence)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import asdict
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +14,6 @@ from extsearch.base.budget import Budget
 from extsearch.base.resources import PathLike, Resources
 from extsearch.search.decomposition import decompose
 from extsearch.search.query import Query
-from extsearch.store.format import VERSION
 from extsearch.store.reader import OpenStore
 
 
@@ -52,13 +52,14 @@ class Store:
             "edges": metadata.edges,
             "max_degree": metadata.max_degree,
             "weights": metadata.weights,
+            **asdict(metadata.influence),
             "ids": "integer" if metadata.has("ids") else "text",
             "names": metadata.has("name_bytes"),
             "self_loops_dropped": metadata.self_loops,
             "repeats_dropped": metadata.repeats,
             "bytes": metadata.stored_bytes + self._opened.root_bytes,
             "chunks": sum(array.chunks for array in metadata.arrays),
-            "format_version": VERSION,
+            "format_version": metadata.version,
         }
 
     def _search(self, query: Query) -> Search:

@@ -19,3 +19,10 @@ cdef inline int breathe(int64_t* work, int64_t done) except -1 nogil:
             with nogil:
                 pass
     return 0
+
+
+cdef inline uint64_t eight_digits(uint64_t word) noexcept nogil:
+    """The number whose decimal digits are its bytes, the most significant in the lowest."""
+    word = (word * 2561 >> 8) & 0x00FF00FF00FF00FFULL
+    word = (word * 6553601 >> 16) & 0x0000FFFF0000FFFFULL
+    return word * 42949672960001ULL >> 32

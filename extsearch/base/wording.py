@@ -9,6 +9,7 @@ _SWITCHES = {"no-header": "header=False", "all": "k=None"} | {
     for flag in (
         "bipartite",
         "closest",
+        "directed",
         "disjoint",
         "force",
         "header",
@@ -18,16 +19,17 @@ _SWITCHES = {"no-header": "header=False", "all": "k=None"} | {
 _NUMBER, _WORD = r"-?\d[\d.e+-]*(?<!\.)", r"""'[^']*'|"[^"]*"|[^\s,;:()]+(?<!\.)"""
 _VALUES = {  # what may follow each flag as its value
     **dict.fromkeys(
-        ("gamma", "k", "threads", "growth", "default-weight", "min-influence"), _NUMBER
+        ("gamma", "k", "threads", "growth", "default-weight", "min-influence", "min-edge-weight"),
+        _NUMBER,
     ),
     **dict.fromkeys(("format", "delimiter", "encoding", "weight-column"), _WORD),
     **dict.fromkeys(("cohesion", "algorithm", "members", "names", "weights", "tmp"), _WORD),
-    **dict.fromkeys(("containing", "stats"), _WORD),
+    **dict.fromkeys(("containing", "stats", "edge-weights"), _WORD),
     "memory": r"\d+[KMGT]",
     "columns": r"""'[^']*'|"[^"]*"|[^\s,;]+,[^\s,;)]+(?<!\.)""",
 }
 _PROSE = re.compile(
-    "a|an|and|are|as|at|but|by|can|chooses|for|from|gives|goes|has|if|in|instead|is|keeps|leaves|"
+    "a|an|and|are|as|at|but|by|can|can't|one|chooses|for|from|gives|goes|has|if|in|instead|is|keeps|leaves|"
     "makes|must|names|needs|on|or|picks|reads|says|sets|so|takes|that|the|to|when|which|will|with"
 )
 _SHOWN_AS_IT_IS = r"""(?<!\w)'(?:[^'\\]|\\.)*'(?!\w)|"[^"]*"|`[^`]*`"""

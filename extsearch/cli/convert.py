@@ -22,6 +22,14 @@ _FLAGS = [
     option("--weight-column", "C", "The weight file's column or node attribute."),
     option("--default-weight", "X", "For vertices that the weight file leaves out.", float),
     option("--names", "FILE", "Display names: an id and a name or label column.", PATH),
+    switch("--directed", "Influence flows from source to target; degree is the in-degree."),
+    option(
+        "--edge-weights",
+        "C",
+        "Influence follows the edges' weights: a column's name or position, an attribute, or "
+        "`weight`.",
+    ),
+    option("--min-edge-weight", "X", "Drop rows that are lighter, or have no weight.", float),
     switch("--bipartite", "Keep the two columns' ids apart, as left:ID and right:ID."),
     option("--columns", "A,B", "The endpoint columns, by name or position from 1."),
     option(
@@ -54,9 +62,15 @@ def convert(inputs: tuple[str, ...], store: str, given: Given) -> None:
     with reporting_to(Bars() if sys.stderr.isatty() else Notes()):
         given["memory"] = Budget.for_process(given.get("memory"))
         info = run(inputs, store, **given).info()
+    repeats = f"{info['repeats_dropped']:,} repeats"
+    loops = f"{info['self_loops_dropped']:,} self-loops"
     say(
         f"kept {info['vertices']:,} vertices ({info['ids']} ids) and {info['edges']:,} edges; "
-        f"dropped {info['repeats_dropped']:,} repeats and {info['self_loops_dropped']:,} self-loops"
+        + (
+            f"added up {repeats} and dropped {loops}"
+            if info["edge_weights"]
+            else f"dropped {repeats} and {loops}"
+        )
     )
     say(
         f"wrote {store} ({format_size(info['bytes'])}, {info['weights']} weights) in "

@@ -1,6 +1,7 @@
 """extsearch info, and extsearch verify"""
 
 import json
+from typing import Any
 
 from extsearch import api
 from extsearch.base.budget import Budget, format_size
@@ -19,9 +20,25 @@ def info(store: str, as_json: bool) -> None:
         return
     fields["bytes"] = f"{fields['bytes']:,} ({format_size(fields['bytes'])})"
     fields["names"] = "yes" if fields["names"] else "no"
+    influence = _influence(fields)
+    del fields["directed"], fields["edge_weights"], fields["min_edge_weight"]
     for field, value in fields.items():
         shown = f"{value:,}" if isinstance(value, int) else visible(value)
         print(f"{field.replace('_', ' '):<20}{shown}")
+    print(f"{'influence':<20}{visible(influence)}")
+
+
+def _influence(fields: dict[str, Any]) -> str:
+    column, least = fields["edge_weights"], fields["min_edge_weight"]
+    if fields["weights"] == "given":
+        parts = ["given"]
+    elif fields["weights"] == "pagerank":
+        parts = ["directed PageRank" if fields["directed"] else "undirected PageRank"]
+    else:
+        parts = ["in-degree" if fields["directed"] else "degree"]
+    if fields["weights"] != "given":
+        parts.append(f"edge weights {column!r}" if column else "no edge weights")
+    return ", ".join(parts if least is None else [*parts, f"rows of {least:g} or more"])
 
 
 @command(options.STORE, options.MEMORY)

@@ -1,4 +1,4 @@
-"""Format 1, as docs/format.md describes it: metadata, and the encoding of one chunk.
+"""The format, as docs/format.md describes it: metadata, and the encoding of one chunk.
 
 Chunks go through numcodecs directly. zarr-python reads the result, but going through it would
 cost a query more than its whole search; docs/benchmarks.md has the figures.
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from extsearch.base.errors import StoreError
 
-VERSION = 1
+VERSION = 2  # the newest that can be read
 ROOT = "zarr.json"
 CHECKSUMS = "checksums"
 CHECKSUM_CHUNK = 1024
@@ -75,6 +75,15 @@ class Array:
 
 
 @dataclass(frozen=True)
+class Influence:
+    """What the weights were computed along."""
+
+    directed: bool = False
+    edge_weights: str | None = None
+    min_edge_weight: float | None = None
+
+
+@dataclass(frozen=True)
 class Metadata:
     vertices: int
     edges: int
@@ -86,12 +95,20 @@ class Metadata:
     stored_bytes: int  # of every file but the root's metadata
     arrays: tuple[Array, ...]  # in the order of the checksum table, which comes last
     table_checksums: tuple[int, ...]
+    influence: Influence = Influence()
+
+    @property
+    def version(self) -> int:
+        """The oldest that can describe it, so that older releases open what they can."""
+        return 1 if self.influence == Influence() else 2
 
     def has(self, name: str) -> bool:
         return any(array.name == name for array in self.arrays)
 
     def dump(self) -> bytes:
-        fields = {"format_version": VERSION, **asdict(self)}
+        fields = {"format_version": self.version, **asdict(self)}
+        if self.version == 1:
+            del fields["influence"]
         attributes = {"extsearch": {**fields, "digest": _digest(fields)}}
         return as_json({"zarr_format": 3, "node_type": "group", "attributes": attributes})
 
@@ -123,12 +140,14 @@ def parse_metadata(content: bytes, location: str) -> tuple[Metadata, str]:
             )
         digest = fields.pop("digest")
         group = (document["zarr_format"], document["node_type"]) == (3, "group")
-        if not group or digest != _digest(fields) or fields.pop("format_version") != VERSION:
+        if not group or digest != _digest(fields):
             raise damaged(file, "was edited")
+        version = fields.pop("format_version")
+        fields["influence"] = Influence(**fields.get("influence", {}))
         fields["arrays"] = tuple(Array(**array) for array in fields["arrays"])
         fields["table_checksums"] = tuple(fields["table_checksums"])
         metadata = Metadata(**fields)
-        if not _consistent(metadata):
+        if version != metadata.version or not _consistent(metadata):
             raise damaged(file, "contradicts itself")
     except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError):
         raise damaged(file, "is unreadable") from None

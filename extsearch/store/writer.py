@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.store import format
-from extsearch.store.format import DTYPES, LONGEST_CHUNK, ROOT, Array, Metadata
+from extsearch.store.format import DTYPES, LONGEST_CHUNK, ROOT, Array, Influence, Metadata
 from extsearch.store.publish import sync
 
 _LOOKAHEAD = 2**20  # edges seen before their chunk length is chosen
@@ -67,7 +67,7 @@ def _power_of_two(target: int, least: int, most: int) -> int:
     return min(1 << max(target, least).bit_length() - 1, most)
 
 
-def write_store(folder: Path, graph: Graph, weights: str) -> None:
+def write_store(folder: Path, graph: Graph, weights: str, influence: Influence) -> None:
     vertices, length = graph.vertices, vertex_chunk(graph.vertices)
     higher = np.zeros(vertices, np.uint32)
     with _Writer(folder, graph.threads) as writer:
@@ -99,6 +99,7 @@ def write_store(folder: Path, graph: Graph, weights: str) -> None:
         stored_bytes=sum(writer.sizes),
         arrays=tuple(writer.arrays),
         table_checksums=table_checksums,
+        influence=influence,
     )
     (folder / ROOT).write_bytes(metadata.dump())
     _sync_tree(folder)
