@@ -13,6 +13,12 @@ _MARKS = (
 WESTERN = "cp1252"
 # Rarer code pages would win on short texts by chance.
 _LATIN = [WESTERN, "cp1250", "cp1254"]
+_ALPHABETS = {  # the letters beyond ASCII of each language that a code page serves
+    WESTERN: "àâæçéèêëîïôœùûüÿ äöüßé áéíñóúü áàâãçéêíóôõúü àèéìòù æøåäöéü áéíóúýþæöð àçèéíïòóúü",
+    "cp1250": "áčďéěíňóřšťúůýž áäčďéíĺľňóôŕšťúýž ąćęłńóśźż áéíóöőúüű čćđšž ăâîşţ",
+    "cp1254": "âçğıöşü",
+}
+_VOWEL = "[aeiouyáäéěíóôúůý]"
 _OTHER_SCRIPTS = ["cp1251", "gb18030", "cp932", "cp949", "big5", "euc_jp", "koi8_r", "cp866"]
 _OTHER_SCRIPTS += ["cp1253", "cp1255", "cp1256"]
 _WORD = re.compile(rb"(?:[A-Za-z]|[\x80-\xff][@-~]?)+")
@@ -57,6 +63,8 @@ def _code_page(words: bytes) -> str:
     # Accents stand among plain letters; other scripts fill whole words.
     filled = b"".join(word for word in words.split() if _fills(word))
     latin = 2 * len(_HIGH.findall(filled)) < len(_HIGH.findall(words))
+    if latin and (page := _by_alphabet(words)):
+        return page
     choices = _LATIN[bool(_SIGN_IN_A_WORD.search(words)) :] if latin else _OTHER_SCRIPTS
     # Its verdicts on a few bytes are erratic, and repeating them changes no frequency.
     sample = (words + b" ") * (1 + 256 // len(words))
@@ -76,6 +84,23 @@ def _code_page(words: bytes) -> str:
         if latin
         else min(close, key=lambda name: chaos[name][1] + 0.03 * names.index(name))
     )
+
+
+def _by_alphabet(words: bytes) -> str | None:
+    """Latin code pages all read like words, so the library can't tell them apart in a list of
+    names. One language's letters can, unless Western vowels would become consonants in a row."""
+    for page, alphabets in _ALPHABETS.items():
+        text = words.decode(page, "replace").replace("İ", "i").lower()
+        letters = re.findall(r"[^\0-\x7f]", text)
+        if not any(
+            sum(map(one.count, letters)) >= 0.97 * len(letters) for one in alphabets.split()
+        ):
+            continue
+        consonants = re.findall("[čćďňř]", text)
+        crowded = re.findall(rf"(?<!{_VOWEL})[čćďňř](?!{_VOWEL})", text)
+        if 2 * len(crowded) <= len(consonants):
+            return page
+    return None
 
 
 def _fills(word: bytes) -> bool:

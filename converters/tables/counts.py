@@ -41,12 +41,22 @@ def _claims(numbers: list[int]) -> Sequence[tuple[int | None, int | None]]:
 class CountLine:
     """Holds the line back while the rows go by, then drops it or makes it an edge."""
 
-    def __init__(self, sample: Sample, rows: list[Row], body: list[Row], columns: Pair) -> None:
+    def __init__(
+        self,
+        sample: Sample,
+        rows: list[Row],
+        body: list[Row],
+        columns: Pair,
+        headed: bool,
+        above: bool,
+    ) -> None:
+        """The rows stand `above` any header, or else where an edge could."""
+        self._headed = headed
         self._sample, self._row, self._columns = sample, rows[0], columns
         numbers = [number for row in rows for number in _numbers(row)]
         self._claims = _claims(numbers)
         self._two_sided = len(numbers) == 3 and numbers[0] != numbers[1]
-        self._may_be_edge = all(rows[0][at].isdigit() for at in columns)
+        self._may_be_edge = not above and all(rows[0][at].isdigit() for at in columns)
         self._misfits = all(len(row) != len(rows[0]) for row in body)
         self._ids = {row[at] for row in body for at in columns}
         self._rows, self._least, self._largest = len(body), 2**63, -1
@@ -80,9 +90,13 @@ class CountLine:
                 "that follow; mend or delete that line"
             )
         edge = _AN_EDGE if self._may_be_edge else -CERTAIN
+        keep, drop = "use --no-header", "use --header"
+        if self._headed:  # it is rarer there
+            edge += 0.5 if rows >= 20 else 1.5
+            keep, drop = "name the ends with --columns", "delete it"
         candidates = [
-            Candidate(False, edge, f"{line} for an edge", "use --no-header if it is an edge"),
-            Candidate(True, score, f"{line} for a count line", "use --header if it only counts"),
+            Candidate(False, edge, f"{line} for an edge", f"{keep} if it is an edge"),
+            Candidate(True, score, f"{line} for a count line", f"{drop} if it only counts"),
         ]
         if not decide(candidates, where, reading, clear=1 if score <= edge else 2):
             ends = [self._row[at] for at in self._columns]
@@ -112,7 +126,7 @@ class CountLine:
         if edges is not None and beyond_ids and (2 * edges == rows or edges == 2 * rows):
             score += 1  # each edge is listed, or counted, from both ends
         if vertices is not None:
-            exact = self._sample.whole and len(self._ids) == vertices
+            exact = self._sample.whole and not self._two_sided and len(self._ids) == vertices
             if exact or (self._integers and vertices - 1 <= self._largest <= vertices):
                 score += 1.5 if edges in (None, rows) or beyond_ids else 0
             elif (self._largest if self._integers else len(self._ids)) <= vertices:

@@ -58,26 +58,22 @@ def find_edges(sample: Sample, reading: Reading, sibling: EdgeLayout | None) -> 
     options, earlier = reading.options, reading.learnt.get("layout")
     if earlier and earlier.header and not earlier.body:
         sibling = earlier  # a file that holds only the header of those that follow
-    counted = 0 if options.header is False else count_rows(sample.rows)
-    if options.header and counted == 1 and len(sample.rows[0]) > 1:
-        counted = 0
-    could_be_edge = counted == 1 and len(sample.rows[0]) > 1
-    header, body = _split_off_header(
-        sample, sample.rows[0 if could_be_edge else counted :], reading, sibling
-    )
-    counted *= not (header and could_be_edge)
+    above = _counts_above(sample, reading)
+    header, body = _split_off_header(sample, sample.rows[len(above) :], reading, sibling)
+    unwanted = above or options.header is False or (header and (options.columns or options.header))
+    below = [] if unwanted else body[: count_rows(body)]
     width = max(map(len, body), default=len(header or ()))
     inherits = sibling is not None and not header and sibling.width == width
     known = header or (sibling.names if sibling and inherits else [])
     known = known or preamble.commented_header(sample, width)
-    rest = body[counted * could_be_edge :]
+    rest, lines = body[len(below) :], above or below
     if sibling and inherits:
         rows, columns = sibling.rows, sibling.layout.columns
     else:
         rows, columns = _choose(sample, known, rest, body[:1], reading, earlier)
-    counts = CountLine(sample, sample.rows[:counted], rest, columns) if counted else None
+    counts = CountLine(sample, lines, rest, columns, bool(header), bool(above)) if lines else None
     if counts and counts.is_possible():
-        sample.skip_through(sample.rows[counted - 1])
+        sample.skip_through(lines[-1])
         body = rest
     else:
         counts = None
@@ -89,6 +85,14 @@ def find_edges(sample: Sample, reading: Reading, sibling: EdgeLayout | None) -> 
     if header or (body and not inherits):
         reading.learnt["layout"] = found
     return found
+
+
+def _counts_above(sample: Sample, reading: Reading) -> list[Row]:
+    """Rows of counts that can be no edge, and that a header may follow."""
+    rows = sample.rows
+    counted = 0 if reading.options.header is False else count_rows(rows)
+    could_be_edge = counted and len(rows[0]) > 1 and not is_surely_a_header(rows[1].fields, reading)
+    return [] if could_be_edge else rows[:counted]
 
 
 def _split_off_header(

@@ -145,20 +145,28 @@ class Evidence:
         roles: list[float] = []
         for at, column in enumerate(self.columns):
             roles.append(_role(column, self.columns[at + 1 : at + 3] or [column], all(roles)))
-        if self._starts_with_a_tree():
-            roles[0] = 0
+        if self.starts_with_links:
+            roles[:2] = 0, 0
         return roles
 
-    def _starts_with_a_tree(self) -> bool:
-        """Each row is a new child, and an earlier one that is its parent."""
-        child, parent = self.columns[:2]
-        earlier = all(map(float.__lt__, parent.numbers[1:], child.numbers[1:]))
-        return (
-            child.never_repeats
-            and earlier
-            and sharing(child, parent) > 0.2
-            and not self._sorted(1, 2)
-        )
+    @cached_property
+    def starts_with_links(self) -> bool:
+        """Whether the first column never repeats because the graph is a tree, a star or a chain."""
+        child, parent, third = (*self.columns, self.columns[-1])[:3]
+        if not (child.never_repeats and child.numbers and parent.numbers):
+            return False
+        if _keeps_step(child, parent):
+            return not _keeps_step(parent, third)
+        earlier = [*map(float.__lt__, parent.numbers, child.numbers)]
+        if not all(earlier[1:]) or child.is_epoch:
+            return False
+        if sharing(child, parent) > 0.2 and not self._sorted(1, 2):
+            return True
+        # Row numbers stay above the sources of a sorted list too, but start level with them.
+        pairs = list(zip(parent.numbers, third.numbers, strict=False))
+        listed = _fresh_rows(parent, third) > 0.98 and (len(pairs) > 100 or pairs == sorted(pairs))
+        rooted = len(set(parent.numbers) - set(child.numbers)) <= 3
+        return earlier[0] and rooted and not listed
 
     @cached_property
     def _starts_with_an_index(self) -> bool:
@@ -202,6 +210,7 @@ class Evidence:
             shared = alike = 0
         paired = bool(first.name and second.name and names.are_paired(first.name, second.name))
         score = 4 * shared + 1.5 * alike + 3 * paired + (right == 1) - 0.05 * left
+        score += 4 * (right == 1 and not first.name and self.starts_with_links)
         for at, column in ((left, first), (right, second)):
             score -= self._roles[at] * (1 if column.kind in _NEVER_IDS else 1 - shared)
             score -= 3 * (column.name is not None and names.is_attribute_name(column.name))
@@ -256,6 +265,12 @@ def _role(column: Column, later: list[Column], leading: bool) -> float:
     if column.has_few_values and len(column.distinct) <= _most_relations(column, leading):
         return 3.5 if column.is_text and not leading else 2
     return 1.5 if leading and column.rises else 0
+
+
+def _keeps_step(first: Column, second: Column) -> bool:
+    """Whether the second is mostly the first plus a constant, as along a path."""
+    steps = Counter(map(float.__sub__, second.numbers, first.numbers))
+    return any(step and count >= 0.8 * len(first.values) for step, count in steps.items())
 
 
 def _stands_apart(column: Column, later: list[Column]) -> bool:

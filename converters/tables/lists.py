@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from extsearch_converters.tables.columns import is_column_word
-from extsearch_converters.tables.evidence import Column
+from extsearch_converters.tables.evidence import Column, Evidence
 from extsearch_converters.tables.sample import Row, Sample, counts_rows
 from extsearch_converters.tables.spelling import is_number, mostly, spelling
 from extsearch_converters.tables.verdict import AS_LIKELY, LIKELY, NO, SURE, UNLIKELY
@@ -107,6 +107,8 @@ def _is_regular(rows: list[list[str]], heads: Column, whole: bool) -> bool:
     """Whether every vertex has a row with equally many neighbours, as in a nearest-neighbour
     graph."""
     if len(rows) < 8 or len(rows[0]) != len(rows[-1]):
+        return False
+    if len(rows[0]) == 3 and Evidence([], [*map(Row, rows)]).starts_with_links:
         return False
     others = [Column([row[at] for row in rows]) for at in range(1, min(len(rows[0]), 6))]
     if whole:

@@ -101,6 +101,10 @@ def test_the_endpoints_are_found(tmp_path, pattern, spell):
         "{n}\n{u}\t{v}",
         "{m}\n{u} {v}",
         "{n}\n{m}\n{u} {v} {amount}",
+        "source target\n{n} {m}\n{u} {v}",
+        "from,to,weight\n{n} {m}\n{u},{v},{small}",
+        "Karate club\n{n}\n{m}\n{u} {v}",
+        "{n} {m}\nsource target\n{u} {v}",
     ],
 )
 def test_a_count_line_is_no_edge(tmp_path, pattern):
@@ -132,6 +136,17 @@ def test_a_count_line_declares_vertices_and_shows_truncation(tmp_path):
         understand_text(tmp_path, table("{n}\n99\n{u} {v}", SMALL))
     with refused("line 1: '7' is no edge"):
         understand_text(tmp_path, table("7\n{u} {v}", SMALL))
+
+
+@pytest.mark.parametrize("rest", ["1", "{small}", "{wide}", "{small} {unsorted}"])
+@pytest.mark.parametrize("size", [9, 20, 300])
+def test_stars_and_chains_keep_their_first_two_columns(tmp_path, rest, size):
+    parents = [lambda v: 0, lambda v: v % 2 * (v > 1), lambda v: (v + 1) % size, lambda v: v + 1]
+    for parent in parents:
+        for first in (0, 1):
+            edges = [(v + first, parent(v) + first) for v in range(1, size + 1)]
+            content = table("{u} {v} " + rest, edges)
+            assert understand_text(tmp_path, content).graph == spelled(edges), content[:40]
 
 
 @pytest.mark.parametrize("third", ["{small}", "{wide}", "{amount}", "{unsorted}", "{relation}"])
@@ -225,6 +240,12 @@ def test_refusals(tmp_path, content, words):
         ("田中太郎,鈴木さくら", "cp932"),
         ("김철수,이영희", "cp949"),
         ("Łukasz Wiśniewski,Michał Dąbrowski", "cp1250"),
+        ("Jiří Tomáš,Ondřej Kateřina", "cp1250"),
+        ("Győr Pécs,Gödöllő Petőfi", "cp1250"),
+        ("Modrić Šuker,Čilić Đoković", "cp1250"),
+        ("Erdoğan Şahin,Yılmaz Çelik", "cp1254"),
+        ("Søren José,Hélène García", "cp1252"),
+        ("Þórður Guðrún,Björk Ýr", "cp1252"),
         ("Päivi Jääskeläinen,João Conceição", "cp1252"),
     ],
 )
