@@ -3,6 +3,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 PIP := $(BIN)/python -m pip install --quiet --no-compile
 KERNELS := $(shell find extsearch converters -name '*.pyx' -o -name '*.px[di]')
+SOURCES := pyproject.toml setup.py $(KERNELS) $(shell find extsearch converters -name '*.h')
 FUZZ_SECONDS ?= 20
 WRITE_NOVEL := import networkx as nx; nx.write_edgelist(nx.les_miserables_graph(), 'novel.txt', data=False)
 export PATH := $(BIN):$(PATH)
@@ -54,6 +55,7 @@ oldest: $(VENV)/created
 
 bench: $(VENV)/installed $(VENV)/with-peers
 	$(BIN)/python -m bench.targets --write
+	$(BIN)/python -m bench.conversion --write
 	$(BIN)/python -m bench.queries --write
 
 $(VENV)/created:
@@ -61,15 +63,15 @@ $(VENV)/created:
 	$(PIP) 'pip>=25.1' 'setuptools>=77' 'Cython>=3.1'
 	touch $@
 
-$(VENV)/installed: pyproject.toml setup.py $(KERNELS) $(VENV)/created
+$(VENV)/installed: $(SOURCES) $(VENV)/created
 	$(PIP) --no-build-isolation --editable .
 	touch $@
 
-$(VENV)/with-test: pyproject.toml setup.py $(KERNELS) $(VENV)/created
+$(VENV)/with-test: $(SOURCES) $(VENV)/created
 	$(PIP) --no-build-isolation --editable '.[all]' --group test
 	touch $@ $(VENV)/with-plots $(VENV)/installed
 
-$(VENV)/with-plots: pyproject.toml setup.py $(KERNELS) $(VENV)/created
+$(VENV)/with-plots: $(SOURCES) $(VENV)/created
 	$(PIP) --no-build-isolation --editable '.[plot]'
 	touch $@ $(VENV)/installed
 

@@ -40,6 +40,16 @@ def duckdb_fingerprint(folder: str) -> tuple[int, int]:
     """).fetchall()[0]
 
 
+def igraph_directed(edges: str) -> tuple[int, int]:
+    """Its fingerprint is the arc count, and the most influential vertex."""
+    import igraph
+
+    graph = igraph.Graph.Read_Edgelist(edges, directed=True)
+    graph.simplify()
+    scores = graph.pagerank(damping=0.85, directed=True)
+    return graph.ecount(), scores.index(max(scores))
+
+
 def igraph(edges: str) -> tuple[int, int]:
     import igraph
 
@@ -69,5 +79,6 @@ def networkit(edges: str) -> tuple[int, int]:
 
 
 if __name__ == "__main__":
-    peers = {peer.__name__: peer for peer in (duckdb, duckdb_fingerprint, igraph, networkit)}
+    known = duckdb, duckdb_fingerprint, igraph, igraph_directed, networkit
+    peers = {peer.__name__: peer for peer in known}
     print(*peers[sys.argv[1]](*sys.argv[2:]))

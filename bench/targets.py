@@ -11,11 +11,11 @@ import numpy as np
 import zarr
 
 import extsearch
-from bench import harness
+from bench import generate, harness
 from bench.harness import EXTSEARCH, Run, duration, median_runs, median_seconds, ratio, run
 
 PEERS = (sys.executable, "-P", Path(__file__).with_name("peers.py"))
-OTHER_PARTS = ("other_inputs", "sizes", "commands", "library", "tight_budgets")
+OTHER_PARTS = ("flows", "other_inputs", "sizes", "commands", "library", "tight_budgets")
 GRID = [(gamma, k) for gamma in (5, 10, 20, 50) for k in (5, 10, 20, 50, 100)]
 
 
@@ -52,6 +52,18 @@ def fingerprint(store: Path) -> str:
     running = np.concatenate([[0], np.cumsum(group["neighbors"][:], dtype=np.int64)])
     higher = running[1:] - np.repeat(running[offsets[:-1]], np.diff(offsets))
     return f"{offsets[-1]} {ids[higher].sum() + ids @ np.diff(offsets)}"
+
+
+def weighted_file(path: Path, scale: int, whole: bool) -> Path:
+    """The same R-MAT graph as `graph_file` writes, with a random weight on each line."""
+    import pyarrow.csv
+
+    pairs = np.concatenate(list(generate.rmat(scale, 16 << scale, 1)))
+    random = np.random.default_rng(1)
+    weights = random.integers(1, 101, len(pairs)) if whole else random.random(len(pairs))
+    plain = pyarrow.csv.WriteOptions(include_header=False, delimiter=" ")
+    pyarrow.csv.write_csv(pyarrow.table([*pairs.T, weights], ["u", "v", "w"]), path, plain)
+    return path
 
 
 class Bench:
@@ -97,6 +109,28 @@ class Bench:
             faster(f"{family}: PageRank, 256M", ranked, "NetworKit", networkit, 8, 256),
         ):
             yield result if family == "rmat" else Result(*result.cells()[:4])
+
+    def flows(self) -> Iterator[Result]:
+        folder, edges, small = self.folder, self.graph("rmat"), ("--memory", "256M")
+        by_weight = "weighted", "--edge-weights", 3, *small
+        plain, directed, whole, fractions = self.convert(
+            (edges, "rmat", *small),
+            (edges, "directed", "--directed", *small),
+            (weighted_file(folder / "whole.txt", self.scale, whole=True), *by_weight),
+            (weighted_file(folder / "fractions.txt", self.scale, whole=False), *by_weight),
+        )
+        igraph = run(*PEERS, "igraph_directed", edges)
+        run(*EXTSEARCH, "convert", edges, folder / "arcs", "--directed", "--weights=degree")
+        arcs = zarr.open_group(folder / "arcs", mode="r")["weights"][:].sum()
+        best = zarr.open_group(folder / "directed", mode="r")["ids"][0]
+        if igraph.output.split() != [f"{arcs:.0f}", str(best)]:
+            sys.exit(f"the directed graphs differ: {igraph.output}")
+        yield faster("`--directed`, 256M", directed, "igraph", igraph, 8, 256)
+        for kind, ours in (("1 to 100", whole), ("of 17 digits", fractions)):
+            result = within(f"`--edge-weights` {kind}, 256M", ours, "unweighted", plain, 2)
+            yield Result(
+                *result.cells()[:4], "at most 2×, within budget", result.met and ours.peak <= 256
+            )
 
     def other_inputs(self) -> Iterator[Result]:
         folder, small = self.folder, ("--memory", "256M")

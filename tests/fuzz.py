@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 import zipfile
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -37,6 +38,7 @@ from extsearch_converters.tables._integers import IntegerSplitter
 from extsearch_converters.tables.cells import split_cells
 from extsearch_converters.tables.layout import Layout
 from tests.converters.formats import bv, test_exports, test_formats
+from tests.converters.formats.test_flows import BOTH_WAYS, ONE_WAY
 from tests.converters.sources import test_packing
 from tests.converters.tables import test_delimited, test_shapes
 from tests.helpers import CLIQUE, as_lines, random_graph, write_edges
@@ -50,6 +52,8 @@ _TEXTS += [write(test_shapes.SMALL[:12]) for write in test_shapes.NUMBERED.value
 _TEXTS += [json.dumps(networkx.cytoscape_data(networkx.path_graph(3))), "[[1, 2], [2, 3]]"]
 _TEXTS += ["4 6\n" + test_delimited.PLAIN.decode(), "_id,_start,_end\n1,,\n,1,2\n"]
 _TEXTS += ["(0, 1) (0, 2) {}\n", '1::"a \\"b\\""::3\n', "name,x\na (pp) b,1\n"]
+_TEXTS += [one for one in [*ONE_WAY.values(), *BOTH_WAYS.values()] if isinstance(one, str)]
+_WEIGHINGS = [{"edge_weights": "weight"}, {"edge_weights": 3, "min_edge_weight": 1}]
 _SEEDS = [content.encode() for content in _TEXTS] + [_TEXTS[0].encode("utf-16")]
 _SEEDS += [pack(test_delimited.PLAIN) for pack in test_packing.PACKERS.values()]
 _ARRAYS = [*test_exports.ARRAYS.values(), test_exports.workbook({"a": [("u", "v"), *CLIQUE]})]
@@ -80,6 +84,8 @@ def fuzz_file(folder, chance, patch):
         "format": format,
         "columns": chance.choice([None] * 8 + ["3,1", "from,to"]),
         "bipartite": chance.random() < 0.1,
+        "directed": chance.random() < 0.3,
+        **chance.choice([{}] * 4 + _WEIGHINGS),
     }
 
 
@@ -176,16 +182,25 @@ def check_splitter(data, chance):
     columns = chance.choice([(0, 1), (0, 1), (2, 0), (0, 0)])
     dialect = chance.choice(" \t,;"), columns, chance.choice([0, 3]), b"#%", b""
     layout = Layout(*dialect, chance.random() < 0.2 and columns != (0, 1), 200)
+    layout = replace(layout, weight=chance.choice([None, None, 2, 3]))
+    weights, extras = (
+        np.zeros((len(block) // 4 + 1, 2), np.int64),
+        np.zeros((len(block), 4), np.int64),
+    )
     splitter = FieldSplitter(layout)
     assert 0 <= splitter.whole_records(block) <= len(block)
     integers = np.zeros(len(block) // 2 + 2, np.int64)
-    fast = IntegerSplitter(layout).split(block, integers)
+    fast = IntegerSplitter(layout).split(block, integers, weights if layout.weight else None)
     starts, ends = np.zeros((2, 2 * len(block)), np.int64)
-    rows, lines, comments, _, fault, _ = splitter.split(block, starts, ends, ends[::2].copy())
+    rows, lines, comments, _, fault, _ = splitter.split(
+        block, starts, ends, ends[::2].copy(), extras
+    )
     if fast:
         assert (fast, fault) == ((rows, lines, comments), 0)
         fields = Texts(block, starts, ends)
         assert all(fields.at(at) == b"%d" % integers[at] for at in range(2 * rows))
+        quick, general = Texts(block, *weights.T), Texts(block, *extras.T[:2])
+        assert all(quick.at(at) == general.at(at) for at in range(rows))
 
 
 def check_cells(data, chance):
@@ -233,7 +248,11 @@ def fuzz_kernels(chance):
         check_numbers(mutate(chance.choice([b"-9223372036854775807", b"1.50e+02", b"7,5"]), chance))
         with contextlib.suppress(ValueError):
             scanner = Scanner(5, chance.randrange(3), chance.randint(1, 2))
-            scanner.scan(exactly(data), np.zeros(len(data) + 2, np.uint32))
+            scanner.scan(
+                exactly(data),
+                np.zeros(len(data) + 2, np.uint32),
+                np.zeros((len(data) // 2 + 1, 3), np.int64),
+            )
         with contextlib.suppress(ValueError):
             shape = chance.choice([0, 1, 7]), chance.choice([0, 4]), chance.choice([1, 3, 3, 16])
             bits = exactly(mutate(_BV, chance))

@@ -10,7 +10,7 @@ from extsearch_converters.decimals import row_place
 from extsearch_converters.formats.arrays import matrix_flow
 from extsearch_converters.formats.sides import on_side
 from extsearch_converters.reading import Reading
-from extsearch_converters.tables.arrow import arrow_ids, arrow_numbers, arrow_sample, arrow_texts
+from extsearch_converters.tables.arrow import arrow_cells, arrow_ids, arrow_sample
 from extsearch_converters.tables.evidence import Pair
 from extsearch_converters.tables.flows import FlowColumns
 from extsearch_converters.tables.sample import SAMPLE_ROWS
@@ -141,13 +141,3 @@ def _sample(table: Any, column: int) -> list[Any]:
     if library_of(table) == "pandas":
         return list(table.iloc[:SAMPLE_ROWS, column])
     return list(table.to_series(column)[:SAMPLE_ROWS])
-
-
-def arrow_cells(column: Any, where: str) -> Any:
-    """Of weights or kinds."""
-    import pyarrow as pa
-
-    numeric = pa.types.is_integer(column.type) or pa.types.is_floating(column.type)
-    if numeric and not column.null_count:
-        return arrow_numbers(column)
-    return arrow_texts(column.cast(pa.float64(), safe=False) if numeric else column, where)

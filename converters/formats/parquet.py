@@ -12,16 +12,17 @@ from extsearch.base.budget import MIB, format_size
 from extsearch.base.errors import InputError, quoted, require
 from extsearch.base.threads import ahead
 from extsearch_converters.blocks import Block, Edges
+from extsearch_converters.decimals import row_place
 from extsearch_converters.footprint import state_bytes
 from extsearch_converters.formats.parquet_memory import Column, batch_rows
 from extsearch_converters.reading import Reading
 from extsearch_converters.sources.headroom import shortfall, unspent
 from extsearch_converters.sources.inputs import Input
-from extsearch_converters.tables.arrow import arrow_ids, arrow_repeat, arrow_sample
+from extsearch_converters.tables.arrow import arrow_cells, arrow_ids, arrow_repeat, arrow_sample
 from extsearch_converters.tables.evidence import MOST_COLUMNS
 from extsearch_converters.tables.partition_keys import ends_with_keys, with_keys
 from extsearch_converters.tables.sample import SAMPLE_ROWS
-from extsearch_converters.tables.values import endpoint_columns, interleave, rows_of
+from extsearch_converters.tables.values import edge_columns, endpoint_columns, interleave, rows_of
 
 _CODE_BYTES = 40 * MIB
 _BATCHES_BYTES = 24 * MIB  # those in flight, and their copies
@@ -206,13 +207,22 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
     columns = ends_with_keys(
         own, lambda: rows_of([*map(table.sample, range(min(len(own), MOST_COLUMNS)))]), source
     )
-    if columns:
-        reading.read_a_table(len(header))
-    else:
-        columns = endpoint_columns(own, len(own), table.sample, source.name, reading)
-    source.details.append("columns " + " and ".join(quoted(header[at]) for at in columns))
 
-    def as_edges(row: int, *ends: Any) -> Edges:
-        return Edges(interleave(*(arrow_ids(end, source.name, row) for end in ends)))
+    def sample(at: int) -> list[Any]:
+        return table.sample(at) if at < len(own) else [source.partition.values[header[at]]]
 
-    return table.read(columns, as_edges)
+    # A folder's name may hold a weight, but is no candidate for an end once that is ruled out.
+    ends = columns or endpoint_columns(own, len(own), sample, source.name, reading)
+    ends, flow = edge_columns(header, len(header), sample, source.name, reading, ends)
+    source.details.append("columns " + " and ".join(quoted(header[at]) for at in ends))
+    wanted = [*ends, *flow.wanted]
+
+    def as_edges(row: int, *cells: Any) -> Edges:
+        pairs = interleave(*(arrow_ids(end, source.name, row) for end in cells[:2]))
+
+        def column(at: int) -> Any:
+            return arrow_cells(cells[wanted.index(at)], source.name)
+
+        return Edges(pairs, flow.read(column, row_place(source.name, row), reading))
+
+    return table.read(wanted, as_edges)

@@ -3,18 +3,21 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from extsearch.base.errors import InputError, quoted
 from extsearch_converters.blocks import Block, Edges, Ids, Texts, simplest
+from extsearch_converters.decimals import line_place
 from extsearch_converters.formats.tabular import sample_of
 from extsearch_converters.reading import Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.tables import columns as names
-from extsearch_converters.tables.cells import read_cells
+from extsearch_converters.tables.cells import Cells, read_cells
 from extsearch_converters.tables.edge_layout import is_surely_a_header
 from extsearch_converters.tables.evidence import Pair
+from extsearch_converters.tables.flows import flow_columns
 from extsearch_converters.tables.partition_keys import ends_with_keys, with_keys
 from extsearch_converters.tables.sample import Sample
 from extsearch_converters.tables.spelling import is_number
@@ -101,6 +104,19 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
     described = (quoted(columns[at]) if columns[at] else str(at + 1) for at in found.ends)
     source.details.append("columns " + " and ".join(described))
     reading.read_a_table(len(columns))
+
+    def values(at: int) -> list[str]:
+        if at >= width:
+            return [source.partition.values[columns[at]]]
+        return [row[at] for row in sample.rows[any(found.header) :]]
+
+    def column(cells: Cells, at: int) -> Texts:
+        if at < width:
+            return cells.column(at)
+        value = Texts.of([source.partition.value(columns[at], source.name)])
+        return value[np.zeros(len(cells), np.int64)]
+
+    flow = flow_columns(columns, len(columns), found.ends, values, source.name, reading)
     for cells in read_cells(sample.text, replace(sample.dialect, comments=b"", brackets=False)):
         if (odd := np.diff(cells.bounds) != width).any():
             complaint = (
@@ -109,14 +125,14 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
             raise cells.error(int(odd.argmax()), complaint)
         ends: list[Ids] = []
         for at in found.ends:
-            if at >= width:
-                id = Texts.of([source.partition.value(columns[at], source.name)])
-                ids = id[np.zeros(len(cells), np.int64)]
-            elif (empty := (ids := cells.column(at)).lengths() == 0).any():
+            if (empty := (ids := column(cells, at)).lengths() == 0).any():
                 raise cells.error(int(empty.argmax()), "an id is empty; mend or delete that line")
             ends.append(simplest(ids))
         reading.rows += len(cells)
-        yield Edges(interleave(*ends))
+        place = line_place(source.name, cells.first_lines)
+        yield Edges(
+            interleave(*ends), flow.read(partial(column, cells), place, reading, found.delimiter)
+        )
 
 
 def refuse_in_json(source: Input) -> None:

@@ -27,6 +27,18 @@ def arrow_ids(column: Any, where: str, first_row: int) -> Ids:
     return simplest(texts)
 
 
+def arrow_cells(column: Any, where: str) -> NDArray[Any] | Texts:
+    """Of edge weights, or of kinds of edge."""
+    import pyarrow as pa
+
+    numeric = pa.types.is_integer(column.type) or pa.types.is_floating(column.type)
+    if numeric and not column.null_count:
+        return arrow_numbers(column)
+    if pa.types.is_nested(column.type):
+        raise InputError(f"{where}: a column of {column.type} holds no weights; see --edge-weights")
+    return arrow_texts(column, where)
+
+
 def arrow_sample(column: Any) -> list[Any]:
     """As text, since times as Python objects would import pandas."""
     import pyarrow as pa

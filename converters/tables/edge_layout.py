@@ -60,7 +60,8 @@ def find_edges(sample: Sample, reading: Reading, sibling: EdgeLayout | None) -> 
         sibling = earlier  # a file that holds only the header of those that follow
     above = _counts_above(sample, reading)
     header, body = _split_off_header(sample, sample.rows[len(above) :], reading, sibling)
-    unwanted = above or options.header is False or (header and (options.columns or options.header))
+    settled = header and (options.columns or options.header or node_key(header) is not None)
+    unwanted = above or options.header is False or settled
     below = [] if unwanted else body[: count_rows(body)]
     width = max(map(len, body), default=len(header or ()))
     inherits = sibling is not None and not header and sibling.width == width

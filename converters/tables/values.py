@@ -89,28 +89,37 @@ def as_field(value: Any) -> str:
         return ""
 
 
-def edge_columns(
-    header: Sequence[str],
-    width: int,
-    sample: Callable[[int], Sequence[Any]],
-    where: str,
-    reading: Reading,
-) -> tuple[Pair, FlowColumns]:
-    """For tables that are not text. `sample` gives the first values of a column."""
+Sampler = Callable[[int], Sequence[Any]]  # the first values of a column
 
-    def fields(column: int) -> list[str]:
-        return [*map(as_field, sample(column))]
+
+def endpoint_columns(
+    header: Sequence[str], width: int, sample: Sampler, where: str, reading: Reading
+) -> Pair:
+    """For tables that are not text."""
 
     def rows() -> list[Row]:
         return rows_of([sample(column) for column in range(min(width, MOST_COLUMNS))])
 
-    columns = choose_endpoints(header, rows, where, reading, width) if width > 1 else (0, 1)
-    if max(columns) >= width:
+    ends = choose_endpoints(header, rows, where, reading, width) if width > 1 else (0, 1)
+    if max(ends) >= width:
         among = quoted(", ".join(header)) if header else f"1 to {width}"
         raise InputError(f"{where}: name two of the columns {among} with --columns")
+    return ends
+
+
+def edge_columns(
+    header: Sequence[str],
+    width: int,
+    sample: Sampler,
+    where: str,
+    reading: Reading,
+    ends: Pair | None = None,
+) -> tuple[Pair, FlowColumns]:
+    """The `ends`, unless they are known, and what influence follows."""
+
+    def fields(column: int) -> list[str]:
+        return [*map(as_field, sample(column))]
+
+    ends = ends or endpoint_columns(header, width, sample, where, reading)
     reading.read_a_table(width)
-    return columns, flow_columns(header, width, columns, fields, where, reading)
-
-
-def endpoint_columns(*given: Any) -> Pair:
-    return edge_columns(*given)[0]
+    return ends, flow_columns(header, width, ends, fields, where, reading)

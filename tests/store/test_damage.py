@@ -63,9 +63,9 @@ def test_edited_metadata(social, tmp_path, key, pattern):
 def test_a_newer_format_has_its_own_message(social, tmp_path):
     root = shutil.copytree(social, tmp_path / "store") / "zarr.json"
     document = json.loads(root.read_text())
-    document["attributes"]["extsearch"] = {"format_version": 2}
+    document["attributes"]["extsearch"] = {"format_version": 3}
     root.write_text(json.dumps(document))
-    with pytest.raises(extsearch.StoreError, match=r"version 2, newer .* upgrade extsearch"):
+    with pytest.raises(extsearch.StoreError, match=r"version 3, newer .* upgrade extsearch"):
         extsearch.open(tmp_path / "store")
 
 

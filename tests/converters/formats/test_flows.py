@@ -175,6 +175,17 @@ def test_each_edge_may_have_its_own_kind_and_a_formats_default_weight(content, t
     assert degrees(tmp_path, content, directed=True) == {1: 5, 2: 5, 3: 1}
 
 
+@pytest.mark.parametrize("key", ["source", "target", "weight"])
+def test_a_partitioned_table_has_directions_and_weights(tmp_path, key):
+    frame().to_parquet(tmp_path / "parquet", partition_cols=[key])
+    assert degrees(tmp_path, tmp_path / "parquet", directed=True) == expected(True)
+    if key != "weight":
+        for value, part in frame().groupby(key):
+            (folder := tmp_path / f"text/{key}={value}").mkdir(parents=True)
+            part.drop(columns=key).to_csv(folder / "part.csv", index=False)
+        assert degrees(tmp_path, tmp_path / "text", directed=True) == expected(True)
+
+
 def test_webgraph_and_two_sided_tables_have_directions(tmp_path):
     content, properties = bv.encode([[1, 2], [2], []])
     (tmp_path / "g.properties").write_text(properties)

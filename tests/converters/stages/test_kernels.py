@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 
-from extsearch_converters.stages import _buckets, _scatter, _tiles, partitions, ranks
+from extsearch_converters.stages import _buckets, _flows, _scatter, _tiles, partitions, ranks
 from extsearch_converters.stages.pieces import SLACK
 from extsearch_converters.stages.tally import Tally
 
@@ -115,6 +115,22 @@ def test_damaged_tiles_and_pairs_are_refused_or_stay_in_bounds():
             assert len(dealer.hand_over(exactly)[0]) % 4 == 0
         assert not (guarded[:1000].any() or guarded[1306:].any() or ends[200:].any())
     assert 100 < refused < 1000
+
+
+def test_damaged_weights_are_refused_or_stay_in_bounds():
+    chance, refused = np.random.default_rng(0), 0
+    plain = tile_of(skewed(chance, 4, 500), skewed(chance, 8, 500), 290, 4, 8)
+    tile = np.concatenate([plain, exactly(9000)])
+    tile = tile[: _flows.attach(chance.random((_tiles.count_edges(plain), 2)), tile)]
+    for _ in range(1000):
+        damaged, guarded = tile.copy(), np.zeros(3000, np.int64)
+        damaged[chance.integers(40)] = chance.integers(256)
+        try:
+            _flows.send(damaged, np.ones(306), guarded[1000:1306], 2**20)
+        except IndexError:
+            refused += 1
+        assert not (guarded[:1000].any() or guarded[1306:].any())
+    assert 500 < refused < 1000
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -141,7 +141,7 @@ def test_a_count_line_declares_vertices_and_shows_truncation(tmp_path):
 @pytest.mark.parametrize("rest", ["1", "{small}", "{wide}", "{small} {unsorted}"])
 @pytest.mark.parametrize("size", [9, 20, 300])
 def test_stars_and_chains_keep_their_first_two_columns(tmp_path, rest, size):
-    parents = [lambda v: 0, lambda v: v % 2 * (v > 1), lambda v: (v + 1) % size, lambda v: v + 1]
+    parents = [lambda v: 0, lambda v: v % 2 * (v > 1), lambda v: v % size + 1, lambda v: v + 1]
     for parent in parents:
         for first in (0, 1):
             edges = [(v + first, parent(v) + first) for v in range(1, size + 1)]
@@ -302,7 +302,7 @@ RATINGS = [(u + 1, v % 10 + 1) for u, v in SMALL]
         ("0 1 1\n1 0 1\n1 1 0\n", spelled([(0, 1), (1, 1)])),
         ("0 1 2 3\n1 2 3 0\n", spelled([(0, 1), (1, 2)])),
     ],
-    ids=lambda value: repr(value)[:24],
+    ids=lambda value: repr(value)[:24] if isinstance(value, str) else "",
 )
 def test_the_mend_in_a_note_gives_the_other_reading(tmp_path, content, meant):
     mends = mends_in(understand_text(tmp_path, content).notes)

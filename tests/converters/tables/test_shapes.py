@@ -165,7 +165,7 @@ ENTRIES = "".join(f"{u + 1} {v + 1}\n" for u, v in CELLS)
         (":START_ID(A),:END_ID(B)\n1,1\n", [two_sided([(1, 1)])]),
         ("a b c\nb d\n", [spelled([("a", "b"), ("b", "d")])]),
     ],
-    ids=lambda value: repr(value)[:24],
+    ids=lambda value: repr(value)[:24] if isinstance(value, str) else "",
 )
 def test_each_mend_in_a_refusal_gives_the_reading_that_it_offers(tmp_path, content, readings):
     with pytest.raises(extsearch.InputError) as refusal:
