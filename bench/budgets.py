@@ -18,6 +18,7 @@ import numpy as np
 import extsearch
 from bench import generate, harness
 from bench.harness import EXTSEARCH, Run, run
+from bench.targets import weighted_file
 
 
 def attempt(command: tuple[object, ...], memory: str, store: Path | None) -> tuple[Run, bytes]:
@@ -97,6 +98,9 @@ def cases(folder: Path, scale: int) -> Iterator[list[str]]:
     yield query("equal weights", 1, "--all")
     yield query("equal weights", 20)
 
+    weighted_file(edges, scale, whole=False)
+    yield convert("R-MAT, directed, with edge weights", "--directed", "--edge-weights", 3)
+
     harness.graph_file(edges, "rmat", scale, prefix="user")
     yield convert("R-MAT, text ids", *all_equal)
     yield query("text ids", 2, "--format", "csv")
@@ -121,6 +125,7 @@ def cases(folder: Path, scale: int) -> Iterator[list[str]]:
     harness.graph_file(edges, "star", scale + 4)
     yield convert(f"a hub of 2^{scale + 4}")
     yield query("hub", 1)
+    yield convert("the hub, directed", "--directed")
     equal.write_text("0 0\n")
     yield convert("the hub, ranked last", *all_equal)
     yield query("hub last", 1)

@@ -36,6 +36,8 @@ def is_frame(thing: Any) -> bool:
 def parts_of(thing: Any) -> Any:
     """The frames or arrays that a lazy table consists of, one at a time; None for the rest."""
     library = library_of(thing)
+    if library == "polars" and hasattr(thing, "collect_batches"):
+        return thing.collect_batches(chunk_size=4 * ROWS_AT_ONCE)
     if library == "polars" and hasattr(thing, "collect"):
         return [thing.collect()]
     if library == "dask" and hasattr(thing, "columns"):

@@ -1,16 +1,13 @@
 """The memory budget: parsing it, its default, and measuring the process against it."""
 
-import contextlib
 import os
 import re
-import resource
-import sys
 from dataclasses import dataclass, replace
 from numbers import Integral
-from pathlib import Path
 
 from extsearch.base import limits
 from extsearch.base.errors import BudgetError, UsageError
+from extsearch.base.limits import peak_rss as peak_rss
 from extsearch.base.limits import resident as resident
 
 MIB = 2**20
@@ -89,12 +86,3 @@ def format_size(size: float) -> str:
             return f"{size:.0f} B" if unit == "B" else f"{size:.1f} {unit}"
         size /= 1024
     return f"{size:.1f} TiB"
-
-
-def peak_rss() -> int:
-    """psutil has no peak on POSIX, and Linux's getrusage inherits the parent's, so /proc first."""
-    with contextlib.suppress(OSError):
-        if found := re.search(rb"VmHWM:\s*(\d+)", Path("/proc/self/status").read_bytes()):
-            return int(found[1]) * 1024
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit

@@ -1,4 +1,4 @@
-"""What this process may really use: psutil reports the host, whatever a scheduler has set."""
+"""What this process may really use: the system reports the host, whatever a scheduler has set."""
 
 import contextlib
 import functools
@@ -9,22 +9,47 @@ import resource
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-
-import psutil
+from typing import Any
 
 _MIB, _ROOT = 2**20, Path("/")
-PHYSICAL: int = psutil.virtual_memory().total
+PHYSICAL = os.sysconf("SC_PHYS_PAGES") * resource.getpagesize()
 _ADDRESSES_A_BYTE = 4  # buffers are reserved at their largest, and few are ever filled
 _ADDRESSES_A_THREAD = 24 * _MIB  # its stack, and its share of the allocator's
 _ADDRESSES_FIXED = 384 * _MIB  # later imports, and the threads that only wait
 
 
 def resident() -> int:
-    return int(psutil.Process().memory_info().rss)
+    return _linux_figure("/proc/self/status", "VmRSS") or int(_psutil().Process().memory_info().rss)
+
+
+def peak_rss() -> int:
+    """psutil has no peak on POSIX, and Linux's getrusage inherits the parent's."""
+    unit = 1 if sys.platform == "darwin" else 1024
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    return _linux_figure("/proc/self/status", "VmHWM") or usage.ru_maxrss * unit
+
+
+def is_running(process: int) -> bool:
+    return bool(_psutil().pid_exists(process))
+
+
+def _linux_figure(file: str, name: str) -> int:
+    """In bytes, or 0 on other systems."""
+    with contextlib.suppress(OSError, IndexError), open(file, "rb") as lines:
+        return int(lines.read().partition(f"{name}:".encode())[2].split()[0]) * 1024
+    return 0
+
+
+def _psutil() -> Any:
+    """Imported only where /proc won't do, since that takes 15 ms of a query's 300."""
+    import psutil
+
+    return psutil
 
 
 def available_memory(system: Path = _ROOT) -> int:
-    limits = [psutil.virtual_memory().available, *_cgroup_headroom(system)]
+    free = _linux_figure("/proc/meminfo", "MemAvailable") or _psutil().virtual_memory().available
+    limits = [free, *_cgroup_headroom(system)]
     limits += [limit - resident() for limit in (_slurm_memory(), dask_worker_memory()) if limit]
     return int(max(min(limits), 0))
 
@@ -44,7 +69,7 @@ def address_limit() -> tuple[int, str] | None:
     ):
         if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
             _reserve_less()
-            taken = getattr(psutil.Process().memory_info(), field, 0) + _ADDRESSES_FIXED
+            taken = getattr(_psutil().Process().memory_info(), field, 0) + _ADDRESSES_FIXED
             free = limit - taken - _ADDRESSES_A_THREAD * 2 * cores()
             found.append((max(free, 0) // _ADDRESSES_A_BYTE, f"`ulimit {flag} {limit // 1024}`"))
     return min(found, default=None)

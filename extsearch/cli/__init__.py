@@ -1,6 +1,7 @@
 """The command line: a thin layer over the library."""
 
 import contextlib
+import gc
 import os
 import signal
 import sys
@@ -103,6 +104,7 @@ def _discard_output() -> None:
 def main() -> NoReturn:
     with contextlib.suppress(AttributeError):
         sys.stdout.reconfigure(encoding="utf-8")  # type: ignore[union-attr]
+    gc.freeze()  # what has been imported stays, so no collection need look at it
     _handle_signals(_stop)
     limits.address_limit()  # under one, this keeps later imports from reserving what they won't use
     try:
@@ -112,4 +114,5 @@ def main() -> NoReturn:
         with contextlib.suppress(OSError):
             say(f"stopped by {signal.Signals(stopped.number).name}")
         os._exit(128 + stopped.number)  # an abandoned sort may still be running
+    gc.freeze()  # nor need the one at the exit
     sys.exit(status if sys.argv[1:] else 2)

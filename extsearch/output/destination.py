@@ -7,9 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TextIO
 
-import psutil
-
 from extsearch.base.errors import ExtsearchError
+from extsearch.base.limits import is_running
 
 
 @contextlib.contextmanager
@@ -36,7 +35,7 @@ def replacing(path: Path) -> Iterator[Path]:
 def remove_abandoned_drafts(folder: Path) -> None:
     for draft in folder.glob(".*.partial"):
         owner = draft.suffixes[-2][1:] if len(draft.suffixes) > 1 else ""
-        if re.fullmatch(r"[0-9]{1,9}", owner) and not psutil.pid_exists(int(owner)):
+        if re.fullmatch(r"[0-9]{1,9}", owner) and not is_running(int(owner)):
             draft.unlink(missing_ok=True)
 
 

@@ -14,9 +14,8 @@ import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-import psutil
-
 from extsearch.base.errors import StoreError
+from extsearch.base.limits import is_running
 
 _NO_FLOCK = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL)
 _CLAIM = re.compile(r"claim,(?P<host>[^,]*),(?P<place>\w+),(?P<pid>\d+),(?P<lock>\w+),\w+")
@@ -72,7 +71,7 @@ def _flock(descriptor: int, lock: Path) -> str:
 
 
 def _dismiss(claim: Path, maker: re.Match[str], inode: str, given: Path) -> None:
-    ended = maker["place"] == _place() and not psutil.pid_exists(int(maker["pid"]))
+    ended = maker["place"] == _place() and not is_running(int(maker["pid"]))
     if not (ended or maker["lock"] == inode != _UNLOCKED):
         raise StoreError(
             f"another conversion is writing {given}, as process {maker['pid']} on {maker['host']}; "
