@@ -107,7 +107,7 @@ def count_passes(edges: NDArray[np.integer], directed: bool, store: Path) -> lis
         with contextlib.suppress(_Done):
             solver(system)
             system.passes = _MOST + 1
-        counts.append(str(system.passes) if system.passes <= _MOST else "fails")
+        counts.append(str(system.passes) if system.passes <= _MOST else f"over {_MOST}")
     with mock.patch.object(Flows, "send", autospec=True, side_effect=Flows.send) as send:
         extsearch.convert(arcs, store, directed=directed, edge_weights="weight", force=True)
     return [*counts, str(send.call_count)]

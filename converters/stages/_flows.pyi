@@ -11,3 +11,10 @@ def send(
     finer: float = 0,
     backward: bool = False,
 ) -> None: ...
+def strong_edges(
+    tiles: NDArray[np.uint8],
+    shares: NDArray[np.float64],
+    least: float,
+    ends: NDArray[np.uint32],
+    parts: NDArray[np.float64],
+) -> int: ...

@@ -86,6 +86,39 @@ def send(
             at += tile.header.size
 
 
+def strong_edges(
+    const uint8_t[::1] tiles, const double[::1] shares, double least, uint32_t[:, ::1] ends,
+    double[:, ::1] parts,
+):
+    """List the edges where the parts of their values that the ends send each other multiply to at
+    least `least`, as far as there is room. Returns how many there are."""
+    cdef Tile tile
+    cdef Block block
+    cdef Weights weights
+    cdef Py_ssize_t i, at = 0, found = 0
+    cdef uint64_t row, column, vertices = shares.shape[0]
+    cdef double out, back
+    assert ends.shape[0] == parts.shape[0] and ends.shape[1] == parts.shape[1] == 2
+    with nogil:
+        while at < tiles.shape[0]:
+            open_tile(&tile, &tiles[at], &tiles[0] + tiles.shape[0])
+            open_weights(&weights, &tiles[at], &tile.header, False)
+            at += tile.header.size
+            while tile.left:
+                for i in range(next_block(&tile, &block, vertices)):
+                    row = min(<uint64_t>tile.header.first_row + block.rows[i], vertices - 1)
+                    column = block.columns[i]
+                    out = load_weight(weights.at + weights.outward, weights.size) * shares[row]
+                    back = load_weight(weights.at + weights.inward, weights.size) * shares[column]
+                    weights.at += weights.step
+                    if out * back >= least:
+                        if found < ends.shape[0]:
+                            ends[found, 0], ends[found, 1] = row, column
+                            parts[found, 0], parts[found, 1] = out, back
+                        found += 1
+    return found
+
+
 cdef int open_weights(
     Weights* weights, const uint8_t* start, const Header* header, bint backward
 ) except -1 nogil:

@@ -19,6 +19,7 @@ from extsearch.base.allocation import allocate
 from extsearch.base.progress import Progress
 from extsearch.base.threads import Crew
 from extsearch_converters.blocks import spans
+from extsearch_converters.stages.flow_fringe import FlowFringe
 from extsearch_converters.stages.flows import Flows
 from extsearch_converters.stages.fringe import fixed_point_scale
 from extsearch_converters.stages.pagerank import DAMPING, TOLERANCE, round_off
@@ -28,6 +29,7 @@ _SPAN = 2**15  # the temporaries of a step stay in the cache
 _PATIENCE = 100  # how far BiCGSTAB may fall behind what plain iteration promises
 
 Vector = NDArray[np.float64]
+Product = Callable[[slice], Vector]
 
 
 def pagerank(flows: Flows, crew: Crew, progress: Progress) -> Vector:
@@ -53,6 +55,7 @@ class _System:
 
     def __init__(self, flows: Flows, crew: Crew) -> None:
         self._flows, self._crew, self._shares = flows, crew, flows.shares()
+        self._fringe, self._extra = FlowFringe(flows, self._shares), np.zeros(0)
         count = len(self._shares)
         self.x, self.residual, self._sent = (allocate(count, np.float64) for _ in range(3))
         self.residual.fill(1)
@@ -66,8 +69,9 @@ class _System:
         """Returns each of its results, for all the slices."""
         return list(zip(*filter(None, self._crew.map(work, self._spans)), strict=True))
 
-    def times(self, vector: Vector, fine: bool = False) -> Callable[[slice], Vector]:
-        """One pass. Returns slices of (I - 0.85 P) @ vector, or if `fine`, of what that missed."""
+    def times(self, vector: Vector, eased: bool = False, fine: bool = False) -> Product:
+        """One pass. Returns slices of (I - 0.85 P) @ vector, or if `fine`, of what that missed. An
+        `eased` vector first gains the fringe's correction, here and in the next `advance`."""
 
         def size(span: slice) -> tuple[float]:
             return (np.abs(vector[span]).sum(),)
@@ -75,20 +79,25 @@ class _System:
         def share_out(span: slice) -> None:
             np.multiply(vector[span] * small, self._shares[span], out=self._sent[span])
 
-        small = fixed_point_scale(math.fsum(self.sweep(size)[0]), 0)
+        fringe = self._fringe.vertices
+        extra = self._extra = self._fringe.correction(vector) if eased else np.zeros(len(fringe))
+        small = fixed_point_scale(math.fsum([*self.sweep(size)[0], np.abs(extra).sum()]), 0)
         self.sweep(share_out)
+        self._sent[fringe] += extra * small * self._shares[fringe]
         sums, unit = self._flows.send(self._sent, 2.0**61, fine), -DAMPING / small / 2.0**61
         if fine:
             return lambda span: sums[span] * (unit / self._flows.finer)
+        sums[fringe] += (extra / unit).astype(np.int64)
         return lambda span: sums[span] * unit + vector[span]
 
-    def advance(self, step: float, vector: Vector, product: Callable[[slice], Vector]) -> None:
+    def advance(self, step: float, vector: Vector, product: Product) -> None:
         def move(span: slice) -> tuple[float, float, float]:
             change = product(span)
             self.x[span] += step * vector[span]
             self.residual[span] -= step * change
             return self._measure(span)
 
+        self.x[self._fringe.vertices] += step * self._extra
         self._judge(*self.sweep(move))
 
     def check(self) -> None:
@@ -100,7 +109,7 @@ class _System:
 
         self.residual.fill(1)
         for fine in (False, True):
-            product = self.times(self.x, fine)
+            product = self.times(self.x, fine=fine)
             self._judge(*self.sweep(subtract))
 
     def _measure(self, span: slice) -> tuple[float, float, float]:
@@ -152,13 +161,13 @@ def _bicgstab(system: _System) -> Iterator[None]:
         (overlap,) = dot(lambda span: ((shadow[span] * residual[span]).sum(),))
         carry = overlap / slope / smoothing
         system.sweep(turn)
-        product = system.times(direction)
+        product = system.times(direction, eased=True)
         (slope,) = dot(keep)
         if not 0 < abs(overlap) < 1e6 * abs(slope):
             return
         system.advance(overlap / slope, direction, image.__getitem__)
         yield
-        product = system.times(residual)
+        product = system.times(residual, eased=True)
         along, length = dot(fit)
         if not 0 < 1e-6 * length < abs(along):
             return

@@ -12,11 +12,12 @@ import extsearch
 from extsearch.base.resources import Resources
 from extsearch_converters.job import Job, source_of
 from extsearch_converters.options import Options
-from extsearch_converters.stages import flow_pagerank, pipeline
+from extsearch_converters.stages import flow_pagerank, fringe, pipeline
+from extsearch_converters.stages.flows import Flows
 from extsearch_converters.stages.ledger import Ledger
 from extsearch_converters.stages.scratch import Scratch
 from tests import definition
-from tests.converters.stages.test_pipeline import arrays
+from tests.converters.stages.test_pipeline import arrays, fringed
 from tests.helpers import CLIQUE, files_in, random_graph, run, skewed_edges
 from tests.refusals import refused
 
@@ -123,6 +124,25 @@ def test_ties_are_exact_and_the_store_is_the_same_from_any_run(mode, weights, tm
     assert stores[0] == stores[1] == stores[2]
     assert all(scores[vertex] == scores[twin[vertex]] for vertex in scores if vertex < 300)
     assert scores[2000] == scores[2001] == scores[2002]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_solving_the_fringe_saves_passes_and_keeps_every_promise(seed, tmp_path, tiny, monkeypatch):
+    edges, passes, send = fringed(seed), [], Flows.send
+    rows = [(u, v, 1 + at % (len(edges) // 2) % 7) for at, (u, v) in enumerate(edges)]
+    rows += [(v, v, 1) for v in range(3000, 4000)]
+    monkeypatch.setattr(Flows, "send", lambda *given: passes.append(1) or send(*given))
+    convert(rows, tmp_path / "store", edge_weights=3)
+    plain = len(passes)
+    monkeypatch.setattr(fringe, "FEWEST_EDGES", 0)
+    scores, _ = convert(rows, tmp_path / "store", edge_weights=3, threads=1)
+    assert len(passes) - plain < 0.7 * plain
+    expected = definition.pagerank_along(flows_of(rows, MODES[1]), list(scores))
+    assert scores == pytest.approx(expected, rel=1e-6, abs=0)
+    assert all(scores[vertex] == scores[2000 - vertex] for vertex in scores if vertex < 1000)
+    tiny(piece=300)
+    random.Random(seed).shuffle(rows)
+    assert convert(rows, tmp_path / "store", edge_weights=3, threads=3)[0] == scores
 
 
 @pytest.mark.parametrize("stage", ["_number", "sort_into_tiles", "_weigh", "_renumber"])
