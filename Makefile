@@ -24,7 +24,7 @@ demo: $(VENV)/with-plots
 	@echo "Open build/demo/novel.html in a browser."
 
 test: $(VENV)/with-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
 lint: $(VENV)/with-test $(VENV)/with-lint
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """Data frames and Arrow tables, whole or in parts. Their libraries are never imported here."""
 
+import itertools
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -44,8 +45,12 @@ def parts_of(thing: Any) -> Any:
         return (part.compute() for part in thing.partitions)
     if library == "dask" and getattr(thing, "shape", ())[1:] == (2,):
         return (part.compute() for part in thing.rechunk({1: -1}).blocks)
-    if library == "pyarrow" and hasattr(thing, "fragments"):  # a ParquetDataset
-        return (batch for part in thing.fragments for batch in parts_of(part))
+    if library == "pyarrow" and hasattr(
+        thing, "fragments"
+    ):  # a ParquetDataset, with its partitions
+        ahead = {"batch_readahead": 1, "fragment_readahead": 1}
+        parts = (part.to_batches(schema=thing.schema, **ahead) for part in thing.fragments)
+        return itertools.chain.from_iterable(parts)
     if library == "pyarrow" and hasattr(thing, "scanner"):  # a Dataset
         return thing.to_batches(batch_readahead=1, fragment_readahead=1)
     if library == "pyarrow" and hasattr(thing, "scan_batches"):  # a Scanner

@@ -24,6 +24,7 @@ from extsearch_converters.tables import columns as names
 from extsearch_converters.tables.arrow import arrow_ids, arrow_texts
 from extsearch_converters.tables.columns import describe_column, find_column, is_index_name
 from extsearch_converters.tables.layout import Layout
+from extsearch_converters.tables.partition_keys import with_keys
 from extsearch_converters.tables.sample import Row, Sample, counts_rows, widest, with_row_names
 from extsearch_converters.tables.spelling import is_integer, is_number, mostly
 from extsearch_converters.tables.table import Table
@@ -61,6 +62,11 @@ class _VertexTable(Files):
             format = detect_binary(source) or detect_signature(source)
             if format == "parquet":
                 yield from self._parquet(source, reading)
+            elif key := self._folder_key(source):
+                raise InputError(
+                    f"{source.name}: {quoted(key)} is in its folder's name, which is read only for "
+                    "Parquet; write the table as that, or without partitioning it by that column"
+                )
             elif format in ATTRIBUTED:
                 for ids, values in read_attribute(source, format, self._attributes(), reading):
                     yield Entries(ids, values, partial(_node, source.name, ids)), ""
@@ -71,6 +77,12 @@ class _VertexTable(Files):
                     yield Entries(ids, values, partial(_node, source.name, ids)), ""
             else:
                 yield from self._delimited(source, reading)
+
+    def _folder_key(self, source: Input) -> str | None:
+        """A partition that holds the ids or the values."""
+        keys, wanted = [*source.partition.values], [*names.ID_NAMES, *self._attributes()]
+        found = names.named(keys, [*map(names.bare, wanted)])
+        return None if found is None else keys[found]
 
     def _columns(self, header: Sequence[str], body: list[Row]) -> tuple[int, int]:
         id_column = names.named(header, names.ID_NAMES)
@@ -83,6 +95,7 @@ class _VertexTable(Files):
 
     def _parquet(self, source: Input, reading: Reading) -> Iterator[tuple[Entries[Texts], str]]:
         table = ParquetTable(source, reading)
+        header = with_keys(table.header, source) if self._folder_key(source) else table.header
 
         def as_entries(row: int, ids: Any, values: Any) -> Entries[Texts]:
             where = row_place(source.name, row)
@@ -90,7 +103,7 @@ class _VertexTable(Files):
                 arrow_ids(ids, source.name, row), arrow_texts(values, source.name), where
             )
 
-        for entries in table.read(self._columns(table.header, []), as_entries):
+        for entries in table.read(self._columns(header, []), as_entries):
             yield entries, ""
 
     def _delimited(self, source: Input, reading: Reading) -> Iterator[tuple[Entries[Texts], str]]:

@@ -54,7 +54,7 @@ class CountLine:
         self._headed = headed
         self._sample, self._row, self._columns = sample, rows[0], columns
         numbers = [number for row in rows for number in _numbers(row)]
-        self._claims = _claims(numbers)
+        self._claims, self._most = _claims(numbers), max(numbers)
         self._two_sided = len(numbers) == 3 and numbers[0] != numbers[1]
         self._may_be_edge = not above and all(rows[0][at].isdigit() for at in columns)
         self._misfits = all(len(row) != len(rows[0]) for row in body)
@@ -75,7 +75,7 @@ class CountLine:
     def see(self, ends: Ids) -> None:
         if isinstance(ends, Texts):
             self._integers = False
-        elif len(ends):
+        elif len(ends) and self._largest <= self._most:  # past that, no claim can hold
             self._least = min(self._least, int(ends.min()))
             self._largest = max(self._largest, int(ends.max()))
 

@@ -5,6 +5,7 @@ import shutil
 import pandas
 import polars
 import pyarrow.dataset
+import pyarrow.parquet
 import pytest
 
 import extsearch
@@ -54,6 +55,21 @@ def test_escaped_ids_in_a_folder_a_glob_and_an_archive(tmp_path, format):
     packed = shutil.make_archive(tmp_path / "t", "zip", folder)
     for source in (folder, sorted(folder.glob("*")), sorted(folder.glob("*/*")), packed):
         assert graph(source, tmp_path) == graph_of(ODD)
+
+
+def test_a_partitioned_dataset_in_python(tmp_path):
+    folder = write(table(count=range(20, 28)), tmp_path / "t", ["src"])
+    for source in (pyarrow.parquet.ParquetDataset(folder), pandas.read_parquet(folder)):
+        assert graph(source, tmp_path) == graph_of(EDGES)
+
+
+@pytest.mark.parametrize("key", ["id", "weight"])
+def test_partitioned_weights(tmp_path, key):
+    weights = pandas.DataFrame({"id": [1, 2, 3, 4], "age": [4, 3, 2, 1], "weight": [5, 6, 7, 8]})
+    store = extsearch.convert(CLIQUE, tmp_path / "s", weights=write(weights, tmp_path / "p", [key]))
+    assert [(row["id"], row["weight"]) for row in store.vertex_table()][:2] == [(4, 8), (3, 7)]
+    with refused(f"'{key}' is in its folder's name"):
+        graph(CLIQUE, tmp_path, weights=write(weights, tmp_path / "c", [key], "csv"))
 
 
 def test_a_writer_that_keeps_the_column_in_its_files(tmp_path):
