@@ -50,6 +50,15 @@ class Texts:
     def lengths(self) -> NDArray[np.int64]:
         return self.ends - self.starts
 
+    def spelled(self, word: bytes, any_case: bool = False) -> NDArray[np.bool_]:
+        """Which of them are this word. With `any_case`, it must be in lower case."""
+        suspects, found = np.flatnonzero(self.lengths() == len(word)), np.zeros(len(self), np.bool_)
+        for at, byte in enumerate(word):
+            folding = 32 * (any_case and word[at : at + 1].islower())
+            suspects = suspects[self.data[self.starts[suspects] + at] | folding == byte]
+        found[suspects] = True
+        return found
+
     def batches(self, size: int = 2**20) -> Iterator["Texts"]:
         """Runs of strings that add up to about `size` bytes."""
         cuts = np.flatnonzero(np.diff(np.cumsum(self.lengths()) // size)) + 1

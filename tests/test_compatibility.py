@@ -1,6 +1,7 @@
 """The two promises. What is pinned here may gain things, but never lose or change any.
 
-The stores and the pickle under format1/ were written by the first release. Never write them again.
+The stores and the pickle under format1/ were written by the first release, and format2/ by the first
+code to have that version. Never write them again.
 """
 
 import inspect
@@ -30,6 +31,19 @@ def test_format_1_with_integer_ids():
         (2, [3, 4, 1, 2, 5], 8),
         (1, [-7, 9000000000], 1),
     ]
+
+
+def test_format_2():
+    store = extsearch.open(STORES.with_name("format2"))
+    store.verify()
+    assert [(row["id"], row["weight"]) for row in store.vertex_table()] == [
+        (2, 6.5),
+        (1, 6),
+        (3, 0),
+        (4, 0),
+    ]
+    stated = {"format_version": 2, "directed": True, "edge_weights": "3", "min_edge_weight": 1}
+    assert store.info().items() >= stated.items() and store.edges == 3
 
 
 def test_format_1_with_text_ids_and_names(tmp_path):

@@ -34,7 +34,7 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
         layout = Layout(
             columns=(1, 2), comments=_WITHOUT_EDGES, tags=b"ea", expected="`e U V` or `a U V`"
         )
-        flow = FlowColumns(kind=0 if reading.options.directed else None, mutual_initials=b"e")
+        flow = FlowColumns(kind=0 if reading.options.directed else None, mutual_kinds=("e",))
     # Lines about vertices may fill all that was seen.
     if reading.edge_weights.own(source.name, valued or len(ahead) == 2**16):
         flow = replace(flow, weight=layout.columns[1] + 1)

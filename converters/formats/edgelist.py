@@ -210,16 +210,10 @@ def _not_headers(ends: Ids, found: EdgeLayout) -> NDArray[np.bool_] | None:
     if not isinstance(ends, Texts) or max(found.layout.columns) >= len(found.header or ()):
         return None
     names = [(found.header or [])[column].encode() for column in found.layout.columns]
-    suspects = np.arange(len(ends) // 2)
-    for side, name in enumerate(names):
-        suspects = suspects[ends[2 * suspects + side].lengths() == len(name)]
-        for at, byte in enumerate(name):
-            suspects = suspects[ends.data[ends.starts[2 * suspects + side] + at] == byte]
-    if not len(suspects) or names[0].isdigit():
+    repeats = ends[0::2].spelled(names[0])
+    if names[0].isdigit() or not repeats.any():
         return None
-    keep = np.ones(len(ends) // 2, np.bool_)
-    keep[suspects] = False
-    return keep
+    return ~(repeats & ends[1::2].spelled(names[1]))
 
 
 def _describe(found: EdgeLayout) -> list[str]:

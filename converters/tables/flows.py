@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from extsearch.base.errors import InputError, quoted
 from extsearch_converters.blocks import Flow, Texts
@@ -33,7 +32,7 @@ class FlowColumns:
     weight: int | None = None
     attribute: str = ""  # the weight's key, where the column holds dictionaries
     kind: int | None = None
-    mutual_initials: bytes = b""  # of the kinds that point both ways
+    mutual_kinds: tuple[str, ...] = ()  # those that point both ways
     mutual: bool = False  # without a column of kinds
 
     @property
@@ -54,7 +53,10 @@ class FlowColumns:
             weights = reading.edge_weights.read(cells, place, delimiter)
         if self.kind is None:
             return Flow(weights, self.mutual)
-        return Flow(weights, np.isin(_initials(column(self.kind)), [*self.mutual_initials]))
+        if not isinstance(kinds := column(self.kind), Texts):
+            kinds = Texts.of([ascii(str(kind)[:20])[1:-1] for kind in kinds])
+        matches = [kinds.spelled(word.encode(), any_case=True) for word in self.mutual_kinds]
+        return Flow(weights, np.logical_or.reduce(matches))
 
 
 def flow_columns(
@@ -62,26 +64,25 @@ def flow_columns(
 ) -> FlowColumns:
     """Those that the options ask for. The others are remembered, for a note."""
     others = [at for at in range(width) if at not in ends]
-    kind, initials = _kinds(header, others if header else others[:MOST_COLUMNS], sample, reading)
+    kind, mutual = _kinds(header, others if header else others[:MOST_COLUMNS], sample, reading)
     weight, attribute = None, ""
     if reading.edge_weights.wanted:
         weight, attribute = _asked_for(header, others, sample, where, reading)
     elif offer := _likely_weights(header, others, max(ends), sample):
         reading.found_weights(offer)
-    return FlowColumns(weight, attribute, kind if reading.options.directed else None, initials)
+    return FlowColumns(weight, attribute, kind if reading.options.directed else None, mutual)
 
 
 def _kinds(
     header: Sequence[str], others: list[int], sample: Sampler, reading: Reading
-) -> tuple[int | None, bytes]:
+) -> tuple[int | None, tuple[str, ...]]:
     for at in others:
         words = _KINDS.get(names.bare(header[at])) if at < len(header) else _WORDS_OF_KIND
-        seen = {value.lower() for value in sample(at)} - {""} if words else set()
-        if words and seen and seen <= words.keys():
+        if words and (seen := words.keys() & map(str.lower, sample(at))):
             if not all(words[word] for word in seen):
                 reading.ignored.add(DIRECTIONS)
-            return at, "".join(word[0] for word in words if words[word]).encode()
-    return None, b""
+            return at, tuple(word for word in words if words[word])
+    return None, ()
 
 
 def _asked_for(
@@ -136,12 +137,3 @@ def _attribute(cells: Cells, key: str) -> Cells:
     pattern = re.compile(rf"""[{{ ,]['"]{re.escape(key)}['"]: ?(?:np\.\w+\()?'?([^,}})']*)""")
     found = (pattern.search(cells.at(at).decode(errors="replace")) for at in range(len(cells)))
     return Texts.of([one[1] if one else "" for one in found])
-
-
-def _initials(cells: Cells) -> NDArray[np.uint8]:
-    """In lower case, or 0 for an empty cell."""
-    if not isinstance(cells, Texts):
-        cells = Texts.of([ascii(str(cell)[:1])[1:-1] for cell in cells])
-    initials, filled = np.zeros(len(cells), np.uint8), cells.lengths() > 0
-    initials[filled] = cells.data[cells.starts[filled]] | 32
-    return initials

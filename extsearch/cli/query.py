@@ -57,7 +57,11 @@ def query(
 @command(
     options.STORE,
     option(
-        "-o --output", "FILE", "A .png, .svg or .pdf file to write.", options.PATH, required=True
+        "-o --output",
+        "FILE",
+        "A picture (.png, .svg, .pdf) or a page (.html).",
+        options.PATH,
+        required=True,
     ),
     flags=options.SEARCH,
     without=("all", "members", "algorithm", "growth"),

@@ -163,6 +163,7 @@ GRAPHML = """<graphml><key id="w" for="edge" attr.name="weight">{}</key>
     "content",
     [
         GEPHI + "1,2,Undirected,0,5\n2,3,Directed,1,1\n",
+        GEPHI + "1,2,MUTUAL,0,5\n2,3,Mention,1,1\n",
         "p sp 3 2\ne 1 2 5\na 2 3 1\n",
         "*Vertices 3\n*Edges\n1 2 5\n*Arcs\n2 3\n",
         "*Vertices 3\n*Edges\n1 2 5\n*Arcslist\n2 3\n",
