@@ -27,6 +27,9 @@ kernels = [
     for package, folder in FOLDERS.items()
     for source in sorted(Path(folder).rglob("*.pyx"))
 ]
+# Cython's code for typed arrays is larger than any kernel, so it is compiled once, for all.
+SHARED = "extsearch.base._arrays"
+shared = Extension(SHARED, ["_arrays.c"], extra_compile_args=flags, extra_link_args=sanitizer)
 
 setup(
     package_dir=FOLDERS,
@@ -35,7 +38,8 @@ setup(
         *(f"{name}.{inner}" for name, folder in FOLDERS.items() for inner in find_packages(folder)),
     ],
     ext_modules=cythonize(
-        kernels,
+        [*kernels, shared],
+        shared_utility_qualified_name=SHARED,
         build_dir="build/checked" if checked else "build/cython",
         compiler_directives={
             "show_performance_hints": not checked,

@@ -1,7 +1,7 @@
 """The two promises. What is pinned here may gain things, but never lose or change any.
 
-The stores and the pickle under format1/ were written by the first release, and format2/ by the first
-code to have that version. Never write them again.
+The stores and the pickle under format1/ were written by the first release, and format2/ by the
+first code to have that version. Never write them again.
 """
 
 import inspect
@@ -100,7 +100,8 @@ SEARCH = "--disjoint --closest --weights --weight-column --default-weight --thre
 SEARCH += "--gamma -k --min-influence --non-containment --cohesion --containing --memory --tmp"
 FLAGS = {
     "convert": "--weights --weight-column --default-weight --names --columns --format --delimiter "
-    "--header --no-header --encoding --memory --tmp --threads --force --bipartite --stats",
+    "--header --no-header --encoding --memory --tmp --threads --force --bipartite --stats "
+    "--directed --edge-weights --min-edge-weight",
     "query": f"{SEARCH} --all --algorithm --growth --format -o --output --stats --members",
     "profile": "--format -o --output --memory --tmp --threads",
     "vertices": "--format -o --output --memory --tmp --threads",
