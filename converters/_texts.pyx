@@ -135,7 +135,7 @@ cdef inline double scaled_down(uint64_t digits, Py_ssize_t places) noexcept nogi
     """Several times faster than strtod, which NaN asks for."""
     if digits == TOO_MANY or not 0 <= places < 28:
         return NAN
-    if digits < 1ULL << 53 and places <= 22:  # both are exact doubles
+    if places < 14 and digits < 1ULL << 53:  # exact doubles; longer ones would be hard to foresee
         return <int64_t>digits / (<double><int64_t>FIVES[places] * (1 << places))
     return exact_quotient(digits, FIVES[places], places)
 

@@ -118,9 +118,9 @@ def _numbers_or_texts(column: NDArray[Any] | Sequence[Any]) -> NDArray[Any] | Te
 def _spelled(value: Any) -> str:
     if is_missing(value):
         return ""
-    if isinstance(value, Real | np.bool_):
+    if isinstance(value, Real | np.bool_) and not isinstance(value, np.timedelta64):
         try:
-            return f"{float(value):.17g}" if isinstance(value, int) else repr(float(value))
+            return repr(float(value))
         except OverflowError:
             return "inf"
     text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)

@@ -155,16 +155,14 @@ cdef int send_tile(
                 for i in range(BLOCK):
                     prefetch(values + block.columns[i])
                     prefetch(sums + block.columns[i])
-            if finer:
+            if finer or count < BLOCK:
                 for i in range(count):
-                    send_edge(&block, i, weights, rows, values, sums, scale, finer, True)
+                    send_edge(&block, i, weights, rows, values, sums, scale, finer)
             elif weights.step == weights.size:
                 weights.inward = weights.outward = 0  # which lets the compiler load it once
-                for i in range(count):
-                    send_edge(&block, i, weights, rows, values, sums, scale, 0, False)
+                send_block(&block, weights, rows, values, sums, scale)
             else:
-                for i in range(count):
-                    send_edge(&block, i, weights, rows, values, sums, scale, 0, False)
+                send_block(&block, weights, rows, values, sums, scale)
             weights.at += count * weights.step
         for i in range(real_rows):
             sums[first + i] += rows[i].sum
@@ -173,16 +171,27 @@ cdef int send_tile(
     return 0
 
 
+cdef inline void send_block(
+    const Block* block, Weights weights, Row* rows, const double* values, int64_t* sums,
+    double scale,
+) noexcept nogil:
+    """From far apart, since neighbours often share a column, and would wait for each other."""
+    cdef Py_ssize_t i, quarter
+    for i in range(BLOCK // 4):
+        for quarter in range(4):
+            send_edge(block, i + quarter * (BLOCK // 4), weights, rows, values, sums, scale, 0)
+
+
 cdef inline void send_edge(
     const Block* block, Py_ssize_t i, Weights weights, Row* rows, const double* values,
-    int64_t* sums, double scale, double finer, bint fine,
+    int64_t* sums, double scale, double finer,
 ) noexcept nogil:
     cdef Row* row = rows + block.rows[i]
     cdef size_t column = block.columns[i]
     cdef const uint8_t* at = weights.at + i * weights.step
     cdef double inward = load_weight(at + weights.inward, weights.size) * values[column] * scale
     cdef double outward = load_weight(at + weights.outward, weights.size) * row.value * scale
-    if fine:
+    if finer:
         inward, outward = fraction(inward) * finer, fraction(outward) * finer
     row.sum += <int64_t>inward
     sums[column] += <int64_t>outward

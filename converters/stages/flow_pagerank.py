@@ -62,6 +62,7 @@ class _System:
         self._spans = list(spans(count, _SPAN))
         # The inverse of the matrix takes 1 to x, and x to at most this many times x.
         self._reach = 1 + math.log(count / (1 - DAMPING) ** 2, 1 / DAMPING)
+        self._unit = 0.0  # of the last pass's sums
         self.error = math.inf  # a bound on every score's, relative
         self.mass, self.total = float(count), 0.0  # the sums of |residual| and of x
 
@@ -84,7 +85,8 @@ class _System:
         small = fixed_point_scale(math.fsum([*self.sweep(size)[0], np.abs(extra).sum()]), 0)
         self.sweep(share_out)
         self._sent[fringe] += extra * small * self._shares[fringe]
-        sums, unit = self._flows.send(self._sent, 2.0**61, fine), -DAMPING / small / 2.0**61
+        sums = self._flows.send(self._sent, 2.0**61, fine)
+        unit = self._unit = -DAMPING / small / 2.0**61
         if fine:
             return lambda span: sums[span] * (unit / self._flows.finer)
         sums[fringe] += (extra / unit).astype(np.int64)
@@ -107,9 +109,16 @@ class _System:
             self.residual[span] -= product(span)
             return self._measure(span)
 
+        def rounding(span: slice) -> tuple[float]:
+            return ((self._flows.degrees[span] / (np.abs(self.x[span]) + self._reach)).max(),)
+
         self.residual.fill(1)
-        for fine in (False, True):
-            product = self.times(self.x, fine=fine)
+        product = self.times(self.x)
+        self._judge(*self.sweep(subtract))
+        # Each edge lost under one unit; a second pass finds how much, if that could matter.
+        lost = self._bound(max(self.sweep(rounding)[0]), 2 * self._flows.edges) * abs(self._unit)
+        if self.error + lost > TOLERANCE:
+            product = self.times(self.x, fine=True)
             self._judge(*self.sweep(subtract))
 
     def _measure(self, span: slice) -> tuple[float, float, float]:
@@ -117,10 +126,12 @@ class _System:
         return (size / (np.abs(x) + self._reach)).max(), size.sum(), x.sum()
 
     def _judge(self, worst: Sequence[float], mass: Sequence[float], total: Sequence[float]) -> None:
-        """A residual within e * (1 + x / reach) leaves x within 2e; the sum adds its own error."""
         self.mass, self.total = math.fsum(mass), math.fsum(total)
-        of_sum = self.mass / (1 - DAMPING) / max(self.total, 1)
-        self.error = 2 * self._reach * max(worst) + of_sum
+        self.error = self._bound(max(worst), self.mass)
+
+    def _bound(self, worst: float, mass: float) -> float:
+        """A residual within e * (1 + x / reach) leaves x within 2e; the sum adds its own error."""
+        return 2 * self._reach * worst + mass / (1 - DAMPING) / max(self.total, 1)
 
 
 def _jacobi(system: _System) -> Iterator[None]:

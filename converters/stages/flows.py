@@ -19,6 +19,7 @@ _PLAIN_ARC = 2  # what an edge without a weight has in a tile
 class Flows:
     def __init__(self, matrix: Adjacency, degrees: NDArray[np.uint32], options: Options) -> None:
         self.matrix, self._weighted = matrix, options.edge_weights is not None
+        self.degrees = degrees
         self.edges, self.directed = int(degrees.sum(dtype=np.uint64)) // 2, options.directed
         self.finer = 2 ** (62 - int(degrees.max()).bit_length())  # so that no sum overflows
 

@@ -59,8 +59,10 @@ cdef bint scan_integers(
     cdef Cursor start, gap, block = at
     cdef uint8_t delimiter = rules.delimiter
     while at < end:
-        if bare and not spans and at - block >= PAIRS_LOOK_BACK:
-            if vectors:
+        if bare and at - block >= PAIRS_LOOK_BACK:
+            if spans:
+                at = read_bare_triples(rules, block, at, end, ends, spans, rows, &bare)
+            elif vectors:
                 at = pairs_read(at, end, delimiter, ends + 2 * rows, &bare)
             else:
                 at = read_bare_pairs(at, end, delimiter, ends + 2 * rows, &bare)
@@ -146,24 +148,48 @@ cdef inline Cursor read_integer(Cursor at, Cursor end, int64_t* value) noexcept 
     return at
 
 
+cdef inline Cursor read_short_pair(Cursor at, uint8_t delimiter, int64_t* ends) noexcept nogil:
+    """Two integers of up to 8 digits, within 18 bytes. Returns where they end, or NULL."""
+    cdef int left = leading_digits(at, <uint64_t*>ends)
+    cdef Cursor second = at + left + 1
+    cdef int right = leading_digits(second, <uint64_t*>ends + 1)
+    if left == 0 or right == 0 or at[left] != delimiter:
+        return NULL
+    if (at[0] == c"0" and left > 1) or (second[0] == c"0" and right > 1):
+        return NULL
+    return second + right
+
+
 cdef inline Cursor read_bare_pairs(
     Cursor at, Cursor end, uint8_t delimiter, int64_t* ends, ptrdiff_t* rows
 ) noexcept nogil:
     """The commonest rows of all, until another kind: two short integers and a line feed."""
-    cdef uint64_t source, target
-    cdef int left, right
-    cdef Cursor second
+    cdef Cursor stop
     cdef Py_ssize_t count = 0
     while at + 18 <= end:
-        left = leading_digits(at, &source)
-        second = at + left + 1
-        right = leading_digits(second, &target)
-        if left == 0 or right == 0 or at[left] != delimiter or second[right] != LF:
+        stop = read_short_pair(at, delimiter, ends + 2 * count)
+        if stop == NULL or stop[0] != LF:
             break
-        if (at[0] == c"0" and left > 1) or (second[0] == c"0" and right > 1):
-            break
-        ends[2 * count], ends[2 * count + 1] = source, target
-        count += 1
-        at = second + right + 1
+        count, at = count + 1, stop + 1
     rows[0] = count
+    return at
+
+
+cdef inline Cursor read_bare_triples(
+    const Rules* rules, Cursor block, Cursor at, Cursor end, int64_t* ends, int64_t* spans,
+    Py_ssize_t first, ptrdiff_t* rows,
+) noexcept nogil:
+    """The same with a weight, for the rows from `first` on."""
+    cdef Cursor gap, stop
+    cdef Py_ssize_t row = first
+    while at + 18 < end and rules.columns[2] == 2 and not 0 < rules.widest < 3:
+        gap = read_short_pair(at, rules.delimiter, ends + 2 * row)
+        if gap == NULL or gap[0] != rules.delimiter:
+            break
+        stop = plain_field_end(rules, gap + 1, end)
+        if stop == NULL or stop[0] != LF or stop - at > rules.longest:
+            break
+        spans[2 * row], spans[2 * row + 1] = gap + 1 - block, stop - block
+        row, at = row + 1, stop + 1
+    rows[0] = row - first
     return at

@@ -237,6 +237,7 @@ def test_a_bad_weight_is_refused_at_its_line(tmp_path, row, cell, words, dropped
         ('{"from": 1, "to": 2, "weight": 1}\n{"from": 1, "to": 3}\n', "line 2: .*no weight"),
         (frame(weight=[1, 2, None, 4, 5, 6]).to_parquet(), "row 3: this edge has no weight"),
         (frame(weight=[1, 2, 3, -4, 5, 6]), "row 4: .*negative"),
+        (frame(weight=pandas.Timedelta(days=1)), "row 1: .*not a finite number"),
         (scipy.sparse.csr_array(-PADDED), r"entry \[1, 2\]: .*negative"),
         (networkx.path_graph(3), r"edge .\(0, 1\).: this edge has no weight"),
         ((graph_of(networkx.Graph), {"edge_weights": "w", "min_edge_weight": 0}), "has no 'w'"),

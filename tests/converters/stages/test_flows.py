@@ -108,6 +108,15 @@ def test_a_failing_solver_costs_only_time(fault, tmp_path, monkeypatch):
     assert scores == pytest.approx(expected, rel=1e-6, abs=0)
 
 
+def test_passes_as_coarse_as_a_huge_graphs_still_meet_the_bound(tmp_path, monkeypatch):
+    scale = flow_pagerank.fixed_point_scale
+    monkeypatch.setattr(flow_pagerank, "fixed_point_scale", lambda size, _: scale(size, -36))
+    rows = weighed(skewed_edges(1500, 300), 1)
+    scores, _ = convert(rows, tmp_path / "store", **MODES[2])
+    expected = definition.pagerank_along(flows_of(rows, MODES[2]), list(scores))
+    assert scores == pytest.approx(expected, rel=1e-6, abs=0)
+
+
 @pytest.mark.parametrize("mode", MODES, ids=str)
 @pytest.mark.parametrize("weights", ["pagerank", "degree"])
 def test_ties_are_exact_and_the_store_is_the_same_from_any_run(mode, weights, tmp_path, tiny):
