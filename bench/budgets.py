@@ -70,8 +70,10 @@ def cases(folder: Path, scale: int) -> Iterator[list[str]]:
         )
 
     weights, equal = harness.random_weights(folder / "weights.txt", scale), folder / "equal.txt"
-    equal.write_text("0 1\n")
-    all_equal = "--weights", equal, "--default-weight", 1
+
+    def equal_but(vertex: object, weight: int = 1) -> tuple[object, ...]:
+        equal.write_text(f"{vertex} {weight}\n")
+        return "--weights", equal, "--default-weight", 1
 
     harness.graph_file(edges, "rmat", scale)
     yield convert("R-MAT")
@@ -94,7 +96,7 @@ def cases(folder: Path, scale: int) -> Iterator[list[str]]:
     core = len(extsearch.open(store).profile())
     yield query("largest core", core)
     yield query("above the largest core", core + 1)
-    yield convert("R-MAT, equal weights", *all_equal)
+    yield convert("R-MAT, equal weights", *equal_but(hub))
     yield query("equal weights", 1, "--all")
     yield query("equal weights", 20)
 
@@ -102,7 +104,7 @@ def cases(folder: Path, scale: int) -> Iterator[list[str]]:
     yield convert("R-MAT, directed, with edge weights", "--directed", "--edge-weights", 3)
 
     harness.graph_file(edges, "rmat", scale, prefix="user")
-    yield convert("R-MAT, text ids", *all_equal)
+    yield convert("R-MAT, text ids", *equal_but(f"user{hub}"))
     yield query("text ids", 2, "--format", "csv")
 
     pairs = np.concatenate(list(generate.rmat(scale, 16 << scale, 1)))
@@ -120,14 +122,13 @@ def cases(folder: Path, scale: int) -> Iterator[list[str]]:
     yield convert(f"a path of 2^{scale + 3}")
     yield query("path", 2)
     yield query("path", 1, "-k", 10**9)
-    yield convert("the path, equal weights", *all_equal)
+    yield convert("the path, equal weights", *equal_but(0))
 
     harness.graph_file(edges, "star", scale + 4)
     yield convert(f"a hub of 2^{scale + 4}")
     yield query("hub", 1)
     yield convert("the hub, directed", "--directed")
-    equal.write_text("0 0\n")
-    yield convert("the hub, ranked last", *all_equal)
+    yield convert("the hub, ranked last", *equal_but(0, 0))
     yield query("hub last", 1)
     yield query("hub last", 2, "--algorithm", "online-all")
 
