@@ -63,11 +63,15 @@ cdef bint parse_integer(
 ) noexcept nogil:
     """Exact, in integers: 9007199254740993.0 must not round as a double would."""
     cdef bint negative = length > 0 and text[0] == c"-"
-    cdef Py_ssize_t point = skip_digits(text, negative, length), end = point, at
-    cdef Py_ssize_t places = point - negative, exponent = 0
     cdef uint64_t total = 0, digit, largest = <uint64_t>INT64_MAX + negative
+    cdef Py_ssize_t point = read_digits(text, negative, length, &total), end = point, at
+    cdef Py_ssize_t places = point - negative, exponent = 0
     if places == 0 or (places > 1 and text[negative] == c"0"):
         return False
+    if point == length and not negative:
+        value[0] = <int64_t>total
+        return total <= largest
+    total = 0
     if point < length:
         if not floats_too:
             return False

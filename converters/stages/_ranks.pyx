@@ -1,15 +1,36 @@
-"""Orders vertices by 64-bit keys with a plain sort, which is several times faster than argsort.
+"""Orders vertices by counts, or by 64-bit keys, several times faster than argsort does.
 
-An entry is the leading bits of a key, and then the key's position. Once the entries are sorted,
-only those with equal leading bits can be out of order, and the bits left out settle that.
+Keys take a plain sort of entries: the leading bits of a key, and then the key's position. After it,
+only entries with equal leading bits can be out of order, and the bits left out settle that.
 """
 
-from libc.stdint cimport uint64_t
+import numpy as np
+
+from libc.stdint cimport uint32_t, uint64_t
 
 from extsearch.base.kernel cimport prefetch
 
 cdef enum:
     LONGEST_INSERTION_SORT = 48
+    BUSIEST = 65535
+
+
+def busiest_first(const uint32_t[::1] counts, uint32_t[::1] order):
+    """A stable counting sort. Counts from BUSIEST up are so few that their order is no matter."""
+    cdef uint64_t[::1] free = np.zeros(BUSIEST + 1, np.uint64)
+    cdef uint64_t placed = 0
+    cdef uint32_t count
+    cdef Py_ssize_t i
+    assert order.shape[0] == counts.shape[0]
+    with nogil:
+        for i in range(counts.shape[0]):
+            free[min(counts[i], <uint32_t>BUSIEST)] += 1
+        for i in range(BUSIEST, -1, -1):
+            free[i], placed = placed, placed + free[i]
+        for i in range(counts.shape[0]):
+            count = min(counts[i], <uint32_t>BUSIEST)
+            order[free[count]] = i
+            free[count] += 1
 
 
 def settle(uint64_t[::1] entries, const uint64_t[::1] keys, int position_bits, int dropped):

@@ -7,7 +7,8 @@ from extsearch.base.allocation import allocate
 from extsearch.base.threads import interruptibly
 from extsearch_converters import _texts
 from extsearch_converters.blocks import Ids, Texts, as_texts, spans
-from extsearch_converters.stages import _intern, ranks
+from extsearch_converters.stages import _intern
+from extsearch_converters.stages.ranks import Orders
 
 ABSENT = 0xFFFFFFFF
 
@@ -17,27 +18,43 @@ def _slots_for(count: int) -> NDArray[np.uint32]:
 
 
 class IntegerTable:
-    """Holds 8 bytes an id, and 8 to 16 of slots."""
+    """Holds 8 bytes an id, and 8 to 16 of slots; until told to `economise`, up to 64.
+
+    If the slots outnumber the largest id, each id is its own slot, which is twice as fast.
+    """
 
     characters = 0
 
     def __init__(self, capacity: int) -> None:
-        self.count = 0
+        self.count, self._roomy = 0, True
         self._keys = allocate(capacity, np.int64)
-        self._slots = _slots_for(0)
+        self._slots, self._direct = _slots_for(0), True
         self._largest = 0  # as unsigned, so that negative ids count as large
-        self._kernel = _intern.number_small_integers
+        self._most = 0  # ids that it has had to be ready for
 
     def ids(self) -> NDArray[np.int64]:
         return self._keys[: self.count]
 
+    def known_order(self) -> NDArray[np.uint32] | None:
+        """As `in_id_order`, if that takes no sort."""
+        if not self._direct:
+            return None
+        order, filled = allocate(self.count, np.uint32), 0
+        for span in spans(len(self._slots)):
+            numbers = self._slots[span].compress(self._slots[span] != 0)
+            order[filled : filled + len(numbers)] = numbers - np.uint32(1)
+            filled += len(numbers)
+        return order
+
     def add(self, ids: NDArray[np.int64]) -> NDArray[np.uint32]:
-        was_small = self._largest < len(self._slots)
         self._largest = max(self._largest, int(ids.view(np.uint64).max(initial=0)))
-        outgrown = was_small and self._largest >= len(self._slots)
-        if outgrown or 2 * (self.count + len(ids)) > len(self._slots):
-            self._rebuild(max(self.count + len(ids), len(self._slots) // 2 - 1))
+        self._most = max(self._most, self.count + len(ids))
+        self._fit()
         return self._number(ids, insert=True)
+
+    def economise(self) -> None:
+        self._roomy = False
+        self._fit()
 
     def find(self, ids: Ids) -> NDArray[np.uint32]:
         if not isinstance(ids, Texts):
@@ -47,18 +64,22 @@ class IntegerTable:
         numbers[~valid] = ABSENT
         return numbers
 
-    def _rebuild(self, room: int) -> None:
+    def _fit(self) -> None:
+        hashed, spanning = 1 << (2 * self._most).bit_length(), 1 << self._largest.bit_length()
+        direct = spanning <= hashed * (4 if self._roomy else 1)
+        size = spanning if direct else hashed
+        if (direct, size) == (self._direct, len(self._slots)):
+            return
         known, self.count = self.ids(), 0
-        self._slots = _slots_for(room)
-        small = self._largest < len(self._slots)
-        self._kernel = _intern.number_small_integers if small else _intern.number_integers
+        self._slots, self._direct = allocate(size, np.uint32), direct
         for span in spans(len(known)):
             self._number(known[span], insert=True)
 
     def _number(self, ids: NDArray[np.int64], insert: bool) -> NDArray[np.uint32]:
         numbers = np.empty(len(ids), np.uint32)
         ids = np.ascontiguousarray(ids)
-        self.count = self._kernel(ids, self._slots, self._keys, self.count, insert, numbers)
+        kernel = _intern.number_small_integers if self._direct else _intern.number_integers
+        self.count = kernel(ids, self._slots, self._keys, self.count, insert, numbers)
         return numbers
 
 
@@ -96,10 +117,10 @@ class TextTable:
         return numbers
 
 
-def in_id_order(ids: Ids) -> NDArray[np.uint32]:
+def in_id_order(ids: Ids, threads: int) -> NDArray[np.uint32]:
     """Vertex numbers sorted by id: integers by value, text by UTF-8 bytes."""
     if not isinstance(ids, Texts):
-        return ranks.by_value(ids)
+        return Orders(threads).by_value(ids)
     order = allocate(len(ids), np.uint32)
     interruptibly(lambda: _texts.argsort(ids.data, ids.starts, ids.ends, order))
     return order

@@ -19,7 +19,7 @@ from extsearch_converters.stages.arcs import Arcs
 from extsearch_converters.stages.arrays import Arrays
 from extsearch_converters.stages.attributes import assign_names, assign_weights
 from extsearch_converters.stages.audit import Audit
-from extsearch_converters.stages.ids import DistinctCounter, in_id_order
+from extsearch_converters.stages.ids import DistinctCounter, IntegerTable, in_id_order
 from extsearch_converters.stages.pieces import Spool
 from extsearch_converters.stages.tally import Tally
 from extsearch_converters.stages.vertices import Full, VertexSet
@@ -89,9 +89,10 @@ def ingest(job: Job, reading: Reading, arrays: Arrays, piece: int) -> Census:
         earlier_repeats=reading.earlier_repeats,
         notes=reading.notes,
     )
+    by_id = vertices.table.known_order() if isinstance(vertices.table, IntegerTable) else None
     del intake, vertices, names
     trim_heap()
-    arrays.by_id.save(in_id_order(ids))
+    arrays.by_id.save(in_id_order(ids, reading.resources.threads) if by_id is None else by_id)
     return census
 
 

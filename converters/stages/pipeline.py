@@ -16,7 +16,7 @@ from extsearch.base.threads import Crew
 from extsearch_converters import footprint
 from extsearch_converters.job import Job
 from extsearch_converters.reading import Reading
-from extsearch_converters.stages import flow_pagerank, pagerank, partitions, ranks
+from extsearch_converters.stages import flow_pagerank, pagerank, partitions
 from extsearch_converters.stages.adjacency import Adjacency
 from extsearch_converters.stages.arrays import Arrays, Bytes, Words
 from extsearch_converters.stages.flows import Flows
@@ -24,6 +24,7 @@ from extsearch_converters.stages.ingest import Census, ingest
 from extsearch_converters.stages.partitions import Partition
 from extsearch_converters.stages.pieces import Pairs, Tiles
 from extsearch_converters.stages.ranked import RankedGraph
+from extsearch_converters.stages.ranks import Orders
 from extsearch_converters.stages.scratch import Scratch
 from extsearch_converters.stages.sorting import Sorter
 from extsearch_converters.stages.tiles import sort_into_tiles
@@ -44,8 +45,8 @@ def rank_graph(job: Job, resources: Resources, scratch: Scratch) -> RankedGraph:
     pairs = [Pairs(arrays.pairs(piece), *shape) for piece in range(census["pieces"])]
 
     def cut(loads: Words, order: Words, for_tiles: bool = False) -> list[Partition]:
-        ordered, weight_bytes = ranks.gather(loads.load(), order.load()), census["weight_bytes"]
-        return partitions.cut(ordered, scratch.piece, for_tiles, weight_bytes * for_tiles)
+        ordered = Orders(threads).gather(loads.load(), order.load())
+        return partitions.cut(ordered, scratch.piece, for_tiles, census["weight_bytes"] * for_tiles)
 
     if not isinstance(job.weights, str):
         # Given weights fix the ranks already, so one sort both orders and drops repeats.
@@ -54,7 +55,7 @@ def rank_graph(job: Job, resources: Resources, scratch: Scratch) -> RankedGraph:
         lines = stage("split", lambda: _split(sorter, census, arrays, arrays.by_rank, resources))
         return RankedGraph(census, lines, arrays, sorter, resources)
 
-    stage("number", lambda: _number(job, arrays))
+    stage("number", lambda: _number(job, arrays, Orders(threads)))
     first = Sorter(scratch, "numbered", pairs, cut(arrays.mentions, arrays.by_mentions, True))
     lines = stage("split", lambda: _split(first, census, arrays, arrays.by_mentions, resources))
     tiles = [arrays.tiles(partition) for partition in range(len(first.partitions))]
@@ -79,9 +80,9 @@ def _start(job: Job, scratch: Scratch, resources: Resources) -> int:
     return threads
 
 
-def _number(job: Job, arrays: Arrays) -> None:
+def _number(job: Job, arrays: Arrays, orders: Orders) -> None:
     ties = arrays.by_id.load() if job.options.follows_flow else None
-    arrays.by_mentions.save(ranks.by_mentions(arrays.mentions.load(), ties))
+    arrays.by_mentions.save(orders.by_mentions(arrays.mentions.load(), ties))
 
 
 def _split(
@@ -89,9 +90,10 @@ def _split(
 ) -> int:
     """Returns how many lines were not self-loops."""
     resources.progress.stage("splitting edges", census["pieces"])
-    labels = ranks.positions(order.load())
+    orders = Orders(resources.threads)
+    labels = orders.positions(order.load())
     if census["merged"]:
-        labels = ranks.gather(labels, arrays.merged.load())
+        labels = orders.gather(labels, arrays.merged.load())
     return sorter.scatter(labels, resources)
 
 
@@ -113,9 +115,10 @@ def _weigh(
         else:
             weights = pagerank.pagerank(matrix, degrees, crew, resources.progress)
     del matrix
-    positions = ranks.positions(arrays.by_mentions.load())
-    arrays.degrees.save(ranks.gather(degrees, positions))
-    arrays.weights.save(ranks.gather(weights, positions))
+    orders = Orders(resources.threads)
+    positions = orders.positions(arrays.by_mentions.load())
+    arrays.degrees.save(orders.gather(degrees, positions))
+    arrays.weights.save(orders.gather(weights, positions))
 
 
 def _along_flows(job: Job, flows: Flows, crew: Crew, resources: Resources) -> NDArray[np.float64]:
@@ -126,10 +129,12 @@ def _along_flows(job: Job, flows: Flows, crew: Crew, resources: Resources) -> ND
 
 def _rank(arrays: Arrays, resources: Resources) -> None:
     resources.progress.stage("ranking vertices", None)
-    arrays.by_rank.save(ranks.by_weight(arrays.weights.load(), arrays.by_id.load()))
+    orders = Orders(resources.threads)
+    arrays.by_rank.save(orders.by_weight(arrays.weights.load(), arrays.by_id.load()))
 
 
 def _renumber(sorter: Sorter, pieces: int, arrays: Arrays, resources: Resources) -> int:
     resources.progress.stage("renumbering by rank", pieces)
-    labels = ranks.gather(ranks.positions(arrays.by_rank.load()), arrays.by_mentions.load())
+    orders = Orders(resources.threads)
+    labels = orders.gather(orders.positions(arrays.by_rank.load()), arrays.by_mentions.load())
     return sorter.scatter(labels, resources)

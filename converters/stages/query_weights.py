@@ -14,7 +14,7 @@ from extsearch_converters.formats.weight_values import WeightSource
 from extsearch_converters.reading import Reading
 from extsearch_converters.stages.attributes import keep_first
 from extsearch_converters.stages.ids import ABSENT, in_id_order
-from extsearch_converters.stages.ranks import by_weight
+from extsearch_converters.stages.ranks import Orders
 from extsearch_converters.stages.vertices import VertexSet
 
 
@@ -67,8 +67,8 @@ def order_by(
         present &= weighed
     known = vertices.table.ids()
     del vertices
-    by_id = in_id_order(known)
-    order = by_weight(weights, by_id[present[by_id]])
+    by_id = in_id_order(known, threads := reading.resources.threads)
+    order = Orders(threads).by_weight(weights, by_id[present[by_id]])
     return ranks[order] - np.uint32(1), weights[order]
 
 

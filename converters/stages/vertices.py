@@ -72,6 +72,7 @@ class VertexSet:
         if not all(texts[span].integers(floats_too=True)[1].all() for span in spans(len(texts))):
             return None
         self.table = table = IntegerTable(self.capacity)
+        table.economise()
         self.merged = allocate(len(texts), np.uint32)
         mentions, name_of = self.mentions, self.name_of
         self.name_of = allocate(self.capacity, np.uint32)
@@ -100,8 +101,10 @@ class VertexSet:
             raise InputError(
                 f"the graph has more than {MAX_VERTICES:,} vertices, which is the limit"
             )
-        if self.needed(more_characters) > self._room:
+        if (needed := self.needed(more_characters)) > self._room:
             raise Full
+        if isinstance(self.table, IntegerTable) and 2 * needed > self._room:
+            self.table.economise()
 
 
 def _characters(ids: Ids) -> int:

@@ -4,10 +4,9 @@ A block must end with a line ending. One with anything else in it is declined, a
 fields, which knows about quotes and can say what is wrong, takes over.
 """
 
-from libc.stdint cimport int64_t, uint64_t
-from libc.string cimport memcpy
+from libc.stdint cimport int64_t
 
-from extsearch.base.kernel cimport eight_digits, trailing_zeros
+from extsearch.base.kernel cimport eight_digits
 
 include "dialect.pxi"
 
@@ -110,15 +109,7 @@ cdef bint scan_integers(
 
 cdef inline Cursor plain_field_end(const Rules* rules, Cursor at, Cursor end) noexcept nogil:
     """NULL if it has a quote, padding or a control character."""
-    cdef uint64_t word, stops = 0, ones = 0x0101010101010101ULL
-    while not stops and at + 8 <= end:  # the lowest flag is right, whatever it borrows
-        memcpy(&word, at, 8)
-        stops = word - (QUOTE + 1) * ones & ~word
-        word ^= rules.delimiter * ones
-        stops = (stops | word - ones & ~word) & ones << 7
-        at += trailing_zeros(stops) >> 3 if stops else 8
-    while at[0] > QUOTE and at[0] != rules.delimiter:
-        at += 1
+    at = skip_plain(rules, at, end)
     return at if ends_field(rules, at[0]) else NULL
 
 

@@ -1,6 +1,9 @@
 # How a table's lines are cut, for the kernels that split them. Every scan stops at a line ending.
 
-from libc.stdint cimport uint8_t
+from libc.stdint cimport uint8_t, uint64_t
+from libc.string cimport memcpy
+
+from extsearch.base.kernel cimport trailing_zeros
 
 ctypedef const uint8_t* Cursor
 
@@ -67,5 +70,21 @@ cdef inline bint ends_field(const Rules* rules, uint8_t byte) noexcept nogil:
 
 cdef inline Cursor skip_padding(const Rules* rules, Cursor at) noexcept nogil:
     while pads(rules, at[0]):
+        at += 1
+    return at
+
+
+cdef inline Cursor skip_plain(const Rules* rules, Cursor at, Cursor end) noexcept nogil:
+    """To the next delimiter, quote, space or control character, eight bytes at a time."""
+    cdef uint64_t word, stops, ones = 0x0101010101010101ULL
+    while at + 8 <= end:
+        memcpy(&word, at, 8)
+        stops = word - (QUOTE + 1) * ones & ~word
+        word ^= rules.delimiter * ones
+        stops = (stops | word - ones & ~word) & ones << 7
+        if stops:  # the lowest flag is right, whatever it borrows
+            return at + (trailing_zeros(stops) >> 3)
+        at += 8
+    while at[0] > QUOTE and at[0] != rules.delimiter:
         at += 1
     return at

@@ -111,8 +111,9 @@ cdef inline Cursor scan_field(
     field.start, field.escape = at, 0
     if rules.brackets and at[0] == c"(":
         at = closing_bracket(at)
+    at = skip_plain(rules, at, end)
     while not at_gap(rules, at):
-        at += 1
+        at = skip_plain(rules, at + 1, end)
     trim(rules, field, at)
     return at
 

@@ -6,8 +6,10 @@ import random
 import numpy as np
 import pytest
 
-from extsearch_converters.stages import _buckets, _flows, _scatter, _tiles, partitions, ranks
+from extsearch_converters.stages import _buckets, _flows, _scatter, _tiles, partitions
+from extsearch_converters.stages.ids import ABSENT, IntegerTable
 from extsearch_converters.stages.pieces import SLACK
+from extsearch_converters.stages.ranks import Orders
 from extsearch_converters.stages.tally import Tally
 
 
@@ -140,8 +142,36 @@ def test_vertices_rank_by_weight_and_then_by_id(seed):
     kinds = [close, [0.0, -0.0, 5e-324, -5e-324], [1.7e308, -1.7e308], [-one for one in close]]
     weights = [chance.choice(chance.choice(kinds[: 1 + seed % 4])) for _ in range(1000)]
     ids = [*chance.sample(range(-2000, 2000), 998), 2**63 - 1, -(2**63)]
-    order = ranks.by_weight(np.array(weights), ranks.by_value(np.array(ids)))
+    order = Orders(1).by_weight(np.array(weights), Orders(1).by_value(np.array(ids)))
     assert order.tolist() == sorted(range(1000), key=lambda v: (-weights[v], ids[v]))
+
+
+@pytest.mark.parametrize("threads", [2, 5])
+def test_orders_that_threads_share_are_stable_sorts(threads):
+    chance, orders = np.random.default_rng(threads), Orders(threads)
+    ids, weights = chance.permutation(600_000), chance.random(600_000).round(5)
+    order = orders.by_weight(weights, orders.by_value(ids))
+    assert np.array_equal(order, np.lexsort([ids, -weights]))
+    assert np.array_equal(orders.positions(order), np.argsort(order))
+    mentions = skewed(chance, 18, len(ids)).astype(np.uint32)
+    busiest = np.argsort(-np.minimum(mentions, 65535).astype(int), kind="stable")
+    assert np.array_equal(orders.by_mentions(mentions, None), busiest)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_integer_ids_keep_their_numbers_as_the_table_changes_shape(seed):
+    chance, table, numbers = random.Random(seed), IntegerTable(10_000), {}
+    for step in range(12):
+        reach = chance.choice([2, 50, 3000, 30_000, 2**62][: 2 + seed % 4])
+        ids = [chance.randrange(-(seed == 7), reach) for _ in range(chance.randrange(400))]
+        expected = [numbers.setdefault(id, len(numbers)) for id in ids]
+        assert table.add(np.array(ids, np.int64)).tolist() == expected
+        if step == seed:
+            table.economise()
+        assert table.find(np.array([*numbers, -5])).tolist() == [*numbers.values(), ABSENT]
+    order = table.known_order()
+    if order is not None or seed % 4 == 0:
+        assert table.ids()[order].tolist() == sorted(numbers)
 
 
 def test_a_tally_carries_and_never_wraps():
