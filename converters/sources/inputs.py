@@ -4,10 +4,11 @@ import contextlib
 import os
 import re
 import sys
+import time
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, cast
 
@@ -31,6 +32,7 @@ _PART_NUMBER = re.compile(r"[0-9a-f-]{36}|[0-9a-f]{32}|\d+")
 _GRAPH_SUFFIX = re.compile(r"\.(mtx|graph|graphml|gml|net|col|gr|e)$|(^|/)out\.[^/]*$")
 _EDGE_WORDS = re.compile(r"(edge|links)[^/]*$")
 _VERTEX_WORDS = re.compile(r"(node|vert|label|feature|target|weight|name|coord|_b\.)[^/]*$")
+_POSITION_SECONDS = 0.05
 
 
 def _leaf(name: str) -> str:
@@ -120,15 +122,21 @@ def open_inputs(path: Path | None, reading: Reading, of_vertices: bool = False) 
 
             raw = opened.enter_context(_open(file))
             before = reading.bytes_read
-            shared["position"] = partial(_position, raw, before)
+            shared["position"] = _positions(raw, before).__next__
             source = Input(str(file), raw, reading, open_sibling, shared, partition=partition)
             yield from _unpack(source, of_vertices)
             reading.bytes_read = before + file.stat().st_size
 
 
-def _position(raw: IO[bytes], before: int) -> int:
-    """Asks the system: `tell` would disturb the buffer of a reader on another thread."""
-    return before + (os.lseek(raw.fileno(), 0, os.SEEK_CUR) if raw.seekable() else 0)
+def _positions(raw: IO[bytes], before: int) -> Iterator[int]:
+    """Asks the system, as `tell` would disturb the buffer of a reader on another thread; and
+    seldom, as the answer waits for that thread's read."""
+    while True:
+        position = before + (os.lseek(raw.fileno(), 0, os.SEEK_CUR) if raw.seekable() else 0)
+        stale_at = time.monotonic() + _POSITION_SECONDS
+        yield position
+        while time.monotonic() < stale_at:
+            yield position
 
 
 def _open(path: Path) -> IO[bytes]:

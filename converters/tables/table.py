@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from extsearch.base.allocation import Buffer
 from extsearch.base.budget import MIB
 from extsearch.base.errors import quoted
 from extsearch.base.threads import ahead, ordered_map
@@ -49,20 +50,22 @@ class Table:
         layout = replace(layout, weight=flow.weight, kind=flow.kind, open_ended=to_the_end)
         self._text, self._layout, self._reading = text, layout, reading
         self._integers, self._splitter = IntegerSplitter(layout), FieldSplitter(layout)
+        # Room for the shortest rows is mostly unused, and would be cleared afresh for each block.
+        self._ends, self._extras = Buffer(np.int64), Buffer(np.int64)
         self.rows = 0
 
     def read(self, as_text: bool = False) -> Iterator[Rows]:
         """Values are integers where a whole block's are, unless `as_text`."""
         resources, text = self._reading.resources, self._text
         # Blocks in flight for two threads are in every budget; more need room to spare.
-        threads = min(resources.threads, 4 if resources.budget.room > 1024 * MIB else 2)
+        room = resources.budget.room
+        threads = min(resources.threads, 4 if room > 1024 * MIB else 2)
         blocks = text.records(self._splitter.whole_lines)
         wrapped = comments = 0
         split = self._fields if as_text else self._ids
-        if (
-            threads == 2 and not text.may_stall
-        ):  # a block stays in the cache of the core that read it
-            parsed = ahead(map(split, blocks), threads, depth=3)
+        if threads == 2 and not text.may_stall:
+            # A block stays in the cache of the core that read it.
+            parsed = ahead(map(split, blocks), threads, depth=8 if room > 384 * MIB else 3)
         else:
             parsed = ordered_map(split, blocks, threads)
         for rows in parsed:
@@ -109,13 +112,15 @@ class Table:
         return self._flow.read(column, among_all, self._reading, self._layout.delimiter)
 
     def _ids(self, block: bytearray) -> Rows:
-        ends = np.empty(len(block) // 2 + 2, np.int64)
-        extras = np.empty((len(block) // 4 + 1, 2), np.int64) if self._flow.wanted else None
+        ends, extras = self._ends.get(len(block) // 2 + 2), None
+        if self._flow.wanted:
+            extras = self._extras.get(len(block) // 4 * 2 + 2).reshape(-1, 2)
         single = len(self._layout.delimiter) == 1
         if single and (counts := self._integers.split(block, ends, extras)):
             rows, lines, comments = counts
             if not (comments and FORMULA_ERROR.search(block)):
-                return Rows(ends[: 2 * rows], block, lines, comments, extras=extras)
+                extras = None if extras is None else extras[:rows].copy()
+                return Rows(ends[: 2 * rows].copy(), block, lines, comments, extras=extras)
         parsed = self._fields(block)
         assert isinstance(parsed.values, Texts)
         parsed.values = simplest(parsed.values)
