@@ -5,6 +5,7 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile
 KERNELS := $(shell find extsearch converters -name '*.pyx' -o -name '*.px[di]')
 SOURCES := pyproject.toml setup.py $(KERNELS) $(shell find extsearch converters -name '*.h')
 FUZZ_SECONDS ?= 20
+PARALLEL := --numprocesses auto --maxprocesses 8 --dist worksteal
 WRITE_NOVEL := import networkx as nx; nx.write_edgelist(nx.les_miserables_graph(), 'novel.txt', data=False)
 export PATH := $(BIN):$(PATH)
 
@@ -24,7 +25,7 @@ demo: $(VENV)/with-plots
 	@echo "Open build/demo/novel.html in a browser."
 
 test: $(VENV)/with-test
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
+	$(BIN)/python -m pytest $(PARALLEL)
 
 lint: $(VENV)/with-test $(VENV)/with-lint
 	$(BIN)/ruff check .
@@ -46,12 +47,15 @@ packages: $(VENV)/installed
 	BIN=$(BIN) bash .ci/packages
 
 # The tests, on the lowest declared version of every dependency. PYTHON should be the oldest too.
+# Unless boto3 is pinned to the botocore that s3fs brings, pip searches their versions without end.
+oldest: OLDEST := $(BIN)/python -m pip --python build/oldest/bin/python
 oldest: $(VENV)/created
 	$(PYTHON) -m venv --clear build/oldest
 	$(BIN)/python .ci/oldest.py > build/oldest/pins.txt
-	$(BIN)/python -m pip --python build/oldest/bin/python install --quiet \
-		--constraint build/oldest/pins.txt --editable '.[all]' --group test
-	build/oldest/bin/python -m pytest
+	$(OLDEST) install --quiet --constraint build/oldest/pins.txt --editable '.[all]'
+	$(OLDEST) freeze | sed -n 's/^botocore==/boto3==/p' >> build/oldest/pins.txt
+	$(OLDEST) install --quiet --constraint build/oldest/pins.txt --group test
+	build/oldest/bin/python -m pytest $(PARALLEL)
 
 bench: $(VENV)/installed $(VENV)/with-peers
 	$(BIN)/python -m bench.targets --write
