@@ -6,7 +6,7 @@ Each product is cut to an integer before it is added, so that sums don't depend 
 from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport free, malloc
 
-from extsearch.base.kernel cimport prefetch, trailing_zeros
+from extsearch.base.kernel cimport prefetch_far, trailing_zeros
 
 include "tiles.pxi"
 
@@ -153,8 +153,8 @@ cdef int send_tile(
             count = next_block(tile, &block, vertices)
             if block.columns[BLOCK - 1] - block.columns[0] > 2 * BLOCK:  # too sparse to be foreseen
                 for i in range(BLOCK):
-                    prefetch(values + block.columns[i])
-                    prefetch(sums + block.columns[i])
+                    prefetch_far(values + block.columns[i])
+                    prefetch_far(sums + block.columns[i])
             if finer or count < BLOCK:
                 for i in range(count):
                     send_edge(&block, i, weights, rows, values, sums, scale, finer)

@@ -8,13 +8,13 @@ Ids go in batches, whose cache misses are started together and so overlap.
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
-from extsearch.base.kernel cimport prefetch, trailing_zeros
+from extsearch.base.kernel cimport prefetch_far, trailing_zeros
 
 include "../spans.pxi"
 
 cdef enum:
     BATCH = 128
-    AHEAD = 64
+    AHEAD = 128
 
 cdef uint32_t ABSENT = 0xFFFFFFFFU
 
@@ -51,7 +51,7 @@ def number_small_integers(
     with nogil:
         for i in range(total):
             if i + AHEAD < total:
-                prefetch(&slots[ids[i + AHEAD] & (size - 1)])
+                prefetch_far(&slots[ids[i + AHEAD] & (size - 1)])
             slot = ids[i]
             found = slots[slot] if slot < size else 0
             if found == 0 and insert and slot < size:
@@ -76,9 +76,9 @@ def number_integers(
             size = min(<Py_ssize_t>BATCH, total - first)
             for i in range(size):
                 homes[i] = mix(ids[first + i]) & mask
-                prefetch(&slots[homes[i]])
+                prefetch_far(&slots[homes[i]])
             for i in range(size):
-                prefetch(&keys[0] + slots[homes[i]] - 1)
+                prefetch_far(&keys[0] + slots[homes[i]] - 1)
             for i in range(first, first + size):
                 slot = homes[i - first]
                 while slots[slot] and keys[slots[slot] - 1] != ids[i]:
@@ -116,12 +116,12 @@ def number_texts(
             size = min(<Py_ssize_t>BATCH, total - first)
             for i in range(first, first + size):
                 homes[i - first] = hash_text(text + starts[i], ends[i] - starts[i]) & mask
-                prefetch(&slots[homes[i - first]])
+                prefetch_far(&slots[homes[i - first]])
             for i in range(size):
-                prefetch(&offsets[0] + slots[homes[i]] - 1)
+                prefetch_far(&offsets[0] + slots[homes[i]] - 1)
             for i in range(size):
                 if slots[homes[i]]:
-                    prefetch(kept + offsets[slots[homes[i]] - 1])
+                    prefetch_far(kept + offsets[slots[homes[i]] - 1])
             for i in range(first, first + size):
                 slot = homes[i - first]
                 length = ends[i] - starts[i]
@@ -151,7 +151,7 @@ def tally(const uint32_t[::1] numbers, uint8_t[::1] units, uint32_t[::1] totals)
     with nogil:
         for i in range(total):
             if i + AHEAD < total:
-                prefetch(counts + given[i + AHEAD])
+                prefetch_far(counts + given[i + AHEAD])
             number = given[i]
             if number >= size:
                 raise IndexError("an edge names a vertex that was never declared")

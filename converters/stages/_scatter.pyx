@@ -8,7 +8,7 @@ import numpy as np
 
 cimport cython
 
-from extsearch.base.kernel cimport prefetch, trailing_zeros
+from extsearch.base.kernel cimport prefetch, prefetch_far, trailing_zeros
 
 include "tiles.pxi"
 
@@ -128,8 +128,8 @@ cdef class Dealer:
                 for i in range(size):
                     word = load(at + i * step)
                     ends[2 * i], ends[2 * i + 1] = word & half, word >> 4 * width & half
-                    prefetch(labels + ends[2 * i])
-                    prefetch(labels + ends[2 * i + 1])
+                    prefetch_far(labels + ends[2 * i])
+                    prefetch_far(labels + ends[2 * i + 1])
                 for i in range(2 * size):
                     if ends[i] >= known:
                         raise IndexError("a scratch file names an unknown vertex")

@@ -3,7 +3,7 @@
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
-from extsearch.base.kernel cimport prefetch
+from extsearch.base.kernel cimport prefetch_far
 
 include "tiles.pxi"
 
@@ -113,8 +113,8 @@ cdef int add_tile(
             count = next_block(tile, &block, vertices)
             if block.columns[BLOCK - 1] - block.columns[0] > 2 * BLOCK:  # too sparse to be foreseen
                 for i in range(BLOCK):
-                    prefetch(values + block.columns[i])
-                    prefetch(sums + block.columns[i])
+                    prefetch_far(values + block.columns[i])
+                    prefetch_far(sums + block.columns[i])
             if count == BLOCK:
                 for i in range(BLOCK // 4):
                     add_four(&block, i, rows, values, sums)

@@ -5,6 +5,11 @@ from libc.stdint cimport int64_t, uint64_t
 
 
 cdef extern from *:
+    """
+    /* Into the second-level cache, which can wait for many more lines at once than the first. */
+    #define prefetch_far(address) __builtin_prefetch(address, 0, 2)
+    """
+    void prefetch_far(const void*) noexcept nogil
     void prefetch "__builtin_prefetch"(const void*) noexcept nogil
     int trailing_zeros "__builtin_ctzll"(uint64_t) noexcept nogil
 
