@@ -103,6 +103,7 @@ def _weigh(
     """Imports and the heap have `kept` some of the budget for good."""
     resources.progress.stage("counting degrees", None)
     room = resources.budget.room - max(kept, 0) - 4 * MIB * max(resources.threads, 2)
+    room -= room // 128  # kept tiles fill it to the brim, and the heap's waste varies
     vertices = arrays.mentions.count()
     with Crew(resources.threads) as crew:
         solver = flow_pagerank if job.options.follows_flow else pagerank
