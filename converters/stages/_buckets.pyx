@@ -2,10 +2,14 @@
 
 NumPy sorts short runs of 32-bit numbers four times as fast as a long run of 64-bit ones. So that
 it needs no call for each, buckets are padded to a few lengths, and those of one length lie
-together as the rows of a matrix.
+together as the rows of a matrix. Runs too long for its sorting networks take it up to twenty times
+as long a key on Zen 4, so those that fit the cache get a radix sort.
 """
 
 import numpy as np
+
+from libc.stdlib cimport free, malloc
+from libc.string cimport memset
 
 from extsearch.base.kernel cimport prefetch
 
@@ -15,6 +19,8 @@ cdef enum:
     LENGTHS = 128
     USUAL_BUCKET = 64
     MOST_FAN_OUT_BITS = 13  # more places to write at once than this thrash the cache
+    LARGEST_NETWORK = 2048  # bytes
+    LONGEST_RADIX_SORT = 65536
 
 ctypedef fused Entry:
     uint32_t
@@ -66,11 +72,13 @@ cdef class Buckets:
             lay_out(&starts[0], &stops[0], starts.shape[0], limits, lengths, &lows[0], numbered)
             if numbered:
                 distribute(self, &keys[0], width, &stops[0], <uint64_t*>&lows[0])
+                sort_long_runs(<uint64_t*>&lows[0], starts, stops, self.shift)
             else:
                 distribute(self, &keys[0], width, &stops[0], &lows[0])
+                sort_long_runs(&lows[0], starts, stops, self.shift)
         entries = self.lows[:lows.shape[0] & ~1].view(np.uint64) if numbered else self.lows
         for kind in range(2, LENGTHS):
-            if limits[kind] < limits[kind + 1]:
+            if limits[kind] < limits[kind + 1] and not is_long(lengths[kind], 4 << numbered):
                 entries[limits[kind]:limits[kind + 1]].reshape(-1, lengths[kind]).sort()
 
     cdef void tally(self, const uint8_t* keys, int width, uint32_t* counts) noexcept nogil:
@@ -124,28 +132,74 @@ cdef void distribute(
         prefetch(lows + at + 64 // sizeof(Entry))
 
 
+cdef inline bint is_long(uint32_t count, size_t size) noexcept nogil:
+    return LARGEST_NETWORK // size < count <= LONGEST_RADIX_SORT
+
+
+cdef int sort_long_runs(
+    Entry* lows, const uint32_t[::1] starts, const uint32_t[::1] stops, int bits
+) except -1 nogil:
+    cdef Entry* spare = <Entry*>malloc(LONGEST_RADIX_SORT * sizeof(Entry))
+    cdef Py_ssize_t bucket
+    if spare == NULL:
+        raise MemoryError
+    for bucket in range(starts.shape[0]):
+        if is_long(stops[bucket] - starts[bucket], sizeof(Entry)):
+            radix_sort(lows + starts[bucket], spare, stops[bucket] - starts[bucket], bits)
+    free(spare)
+    return 0
+
+
+cdef void radix_sort(Entry* run, Entry* spare, Py_ssize_t count, int bits) noexcept nogil:
+    """Stable, by the lowest `bits` of each entry's last 32."""
+    cdef uint32_t places[4][256]
+    cdef uint32_t placed
+    cdef uint8_t* digits = <uint8_t*>run + sizeof(Entry) - 4
+    cdef Entry* source = run
+    cdef Entry entry
+    cdef Py_ssize_t i, digit
+    memset(places, 0, sizeof(places))
+    for i in range(count):
+        for digit in range(3):
+            places[digit][digits[i * sizeof(Entry) + digit]] += 1
+    for i in range(count if bits > 24 else 0):
+        places[3][digits[i * sizeof(Entry) + 3]] += 1
+    for digit in range((bits + 7) // 8):
+        placed = 0
+        for i in range(256):
+            places[digit][i], placed = placed, placed + places[digit][i]
+        digits = <uint8_t*>source + sizeof(Entry) - 4 + digit
+        for i in range(count):
+            entry, placed = source[i], places[digit][digits[i * sizeof(Entry)]]
+            places[digit][digits[i * sizeof(Entry)]] = placed + 1
+            spare[placed] = entry
+        source, spare = spare, source
+    if source != run:
+        memcpy(run, source, count * sizeof(Entry))
+
+
 cdef void lay_out(
     uint32_t* starts, uint32_t* counts, Py_ssize_t buckets, uint32_t* limits, uint32_t* lengths,
     uint32_t* lows, bint wide,
 ) noexcept nogil:
     """Place and pad each bucket, and turn its count into its start. Those of kind k take
     lengths[k] each, from limits[k] on."""
-    cdef uint32_t free[LENGTHS]
+    cdef uint32_t vacant[LENGTHS]
     cdef Py_ssize_t bucket, kind, i
     cdef uint32_t length
     for kind in range(LENGTHS):
-        free[kind] = 0
+        vacant[kind] = 0
     for bucket in range(buckets):
         length = padded(counts[bucket], &kind)
         lengths[kind] = length
-        free[kind] += length
+        vacant[kind] += length
     limits[0] = 0
     for kind in range(LENGTHS):
-        limits[kind + 1] = limits[kind] + free[kind]
-        free[kind] = limits[kind]
+        limits[kind + 1] = limits[kind] + vacant[kind]
+        vacant[kind] = limits[kind]
     for bucket in range(buckets):
         length = padded(counts[bucket], &kind)
-        for i in range(free[kind] + counts[bucket] << wide, free[kind] + length << wide):
+        for i in range(vacant[kind] + counts[bucket] << wide, vacant[kind] + length << wide):
             lows[i] = 0xFFFFFFFFU
-        starts[bucket] = counts[bucket] = free[kind]
-        free[kind] += length
+        starts[bucket] = counts[bucket] = vacant[kind]
+        vacant[kind] += length

@@ -43,7 +43,8 @@ def number_small_integers(
     const int64_t[::1] ids, uint32_t[::1] slots, int64_t[::1] keys, Py_ssize_t count,
     bint insert, uint32_t[::1] numbers,
 ):
-    """For tables longer than their largest id, where an id is its own slot. Returns the count."""
+    """For tables where an id is its own slot. Returns the count. An id that is too large to
+    insert ends the work, and leaves the last number ABSENT."""
     cdef Py_ssize_t i, total = ids.shape[0]
     cdef uint64_t size = slots.shape[0], slot
     cdef uint32_t found
@@ -54,7 +55,10 @@ def number_small_integers(
                 prefetch_far(&slots[ids[i + AHEAD] & (size - 1)])
             slot = ids[i]
             found = slots[slot] if slot < size else 0
-            if found == 0 and insert and slot < size:
+            if found == 0 and insert:
+                if slot >= size:
+                    numbers[total - 1] = ABSENT
+                    break
                 keys[count] = slot
                 count += 1
                 slots[slot] = found = count

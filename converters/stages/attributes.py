@@ -79,8 +79,9 @@ def _assign(
 ) -> int:
     """Fill the NaNs of `target`, and refuse a second, different value. Counts unknown ids."""
     known = np.flatnonzero(numbers != ABSENT)
-    vertices = numbers[known]
-    keep_first(target, vertices, values[known], np.isnan(target[vertices]), entries, known, what)
+    vertices = numbers.take(known)
+    fresh = np.isnan(target.take(vertices))
+    keep_first(target, vertices, values.take(known), fresh, entries, known, what)
     return len(numbers) - len(known)
 
 
@@ -94,8 +95,8 @@ def keep_first(
     what: str,
 ) -> None:
     """Give the `fresh` vertices their values, from these `rows`, and refuse any that differ."""
-    target[vertices[fresh][::-1]] = values[fresh][::-1]  # reversed, so that the first one stays
-    if (conflicts := target[vertices] != values).any():
+    target.put(vertices[fresh][::-1], values[fresh][::-1])  # reversed, so that the first one stays
+    if (conflicts := target.take(vertices) != values).any():
         at = int(rows[conflicts.argmax()])
         raise InputError(
             f"{entries.where(at)}: {quoted(id_at(entries.ids, at))} already has a different "

@@ -29,7 +29,7 @@ class IntegerTable:
         self.count, self._roomy = 0, True
         self._keys = allocate(capacity, np.int64)
         self._slots, self._direct = _slots_for(0), True
-        self._largest = 0  # as unsigned, so that negative ids count as large
+        self._largest = 0  # an id with the most bits, which a negative one has
         self._most = 0  # ids that it has had to be ready for
 
     def ids(self) -> NDArray[np.int64]:
@@ -47,8 +47,10 @@ class IntegerTable:
         return order
 
     def add(self, ids: NDArray[np.int64]) -> NDArray[np.uint32]:
-        self._largest = max(self._largest, int(ids.view(np.uint64).max(initial=0)))
         self._most = max(self._most, self.count + len(ids))
+        if self._direct and ABSENT not in (numbers := self._number(ids, insert=True))[-1:]:
+            return numbers
+        self._largest = max(self._largest, int(ids.view(np.uint64).max(initial=0)))
         self._fit()
         return self._number(ids, insert=True)
 

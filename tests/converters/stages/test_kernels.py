@@ -33,6 +33,24 @@ def skewed(chance, bits, count):
     return np.where(chance.random(count) < 0.01, 2**bits - 1, numbers)
 
 
+@pytest.mark.parametrize("numbered", [False, True])
+@pytest.mark.parametrize("key_bits", [3, 12, 20, 29, 37, 45, 56])
+def test_buckets_of_every_length_come_out_sorted(key_bits, numbered):
+    chance, width = np.random.default_rng(key_bits), max(-(-key_bits // 8), 4)
+    top = min(key_bits, 4)  # these bits keep the runs apart
+    lengths = [255, 257, 512, 513, 3000, 65_536, 65_537, 70_000]
+    low = chance.integers(2 ** max(key_bits - 12, 0), size=sum(lengths))
+    keys = chance.permutation(np.repeat(np.arange(8), lengths) << key_bits - top | low)
+    lows = np.zeros(_buckets.room_for(len(keys)) << numbered, np.uint32)
+    buckets = _buckets.Buckets(as_bytes(keys, width), width, key_bits, lows, numbered)
+    entries = lows.view(np.uint64) if numbered else lows.astype(np.uint64) << 32
+    runs = [entries[start:stop] for start, stop in zip(buckets.starts, buckets.stops, strict=True)]
+    found = np.concatenate([run >> 32 | at << buckets.shift for at, run in enumerate(runs)])
+    assert np.array_equal(found, np.sort(keys))
+    if numbered:
+        assert np.array_equal(np.concatenate(runs) % 2**32, np.argsort(keys, kind="stable"))
+
+
 def tile_of(rows, columns, first, row_bits, column_bits):
     buckets = sort(columns << row_bits | rows, row_bits + column_bits)
     out = exactly(_tiles.most_bytes(len(rows)))
