@@ -29,7 +29,8 @@ from extsearch_converters.stages.scratch import Scratch
 from extsearch_converters.stages.sorting import Sorter
 from extsearch_converters.stages.tiles import sort_into_tiles
 
-_SCRATCH_LAYOUT = 4  # raise it when a change makes older scratch files unfit to resume from
+_SCRATCH_LAYOUT = 5  # raise it when a change makes older scratch files unfit to resume from
+_BANDS = 4  # steps in which the first sort frees its disk
 
 
 def rank_graph(job: Job, resources: Resources, scratch: Scratch) -> RankedGraph:
@@ -56,7 +57,9 @@ def rank_graph(job: Job, resources: Resources, scratch: Scratch) -> RankedGraph:
         return RankedGraph(census, lines, arrays, sorter, resources)
 
     stage("number", lambda: _number(job, arrays, Orders(threads)))
-    first = Sorter(scratch, "numbered", pairs, cut(arrays.mentions, arrays.by_mentions, True))
+    first = Sorter(
+        scratch, "numbered", pairs, cut(arrays.mentions, arrays.by_mentions, True), _BANDS
+    )
     lines = stage("split", lambda: _split(first, census, arrays, arrays.by_mentions, resources))
     tiles = [arrays.tiles(partition) for partition in range(len(first.partitions))]
     stage("sort", lambda: sort_into_tiles(first, tiles, job.options, resources))

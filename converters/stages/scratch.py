@@ -32,15 +32,15 @@ def _as_bytes(array: NDArray[Any]) -> NDArray[np.uint8]:
 def _checksum(data: NDArray[np.uint8]) -> int:
     """Against accidents between two runs. A plain sum keeps up with the page cache."""
     whole = len(data) & ~3
-    return int(data[:whole].view(np.uint32).sum(dtype=np.uint32)) + int(data[whole:].sum())
+    return int(data[:whole].view(np.uint32).sum(dtype=np.uint32)) + sum(data[whole:].data)
 
 
 class ArrayWriter:
     """Every array but the last must be a multiple of four bytes long."""
 
-    def __init__(self, path: Path, ledger: Ledger) -> None:
+    def __init__(self, path: str, ledger: Ledger) -> None:
         self._path, self._ledger = path, ledger
-        self._file: BinaryIO = path.with_suffix(".partial").open("wb")
+        self._file: BinaryIO = open(f"{path}.partial", "wb")  # noqa: SIM115
         self._checksum = 0
 
     def append(self, array: NDArray[Any]) -> None:
@@ -54,7 +54,7 @@ class ArrayWriter:
         with self._file:
             self._file.write((self._checksum % 2**32).to_bytes(_TRAILER, "little"))
         self._ledger.count(written=_TRAILER)
-        self._path.with_suffix(".partial").replace(self._path)
+        os.replace(f"{self._path}.partial", self._path)
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class ScratchArray(Generic[Scalar]):
     ledger: Ledger
 
     def writer(self) -> ArrayWriter:
-        return ArrayWriter(Path(self.path), self.ledger)
+        return ArrayWriter(self.path, self.ledger)
 
     def save(self, *parts: NDArray[Scalar]) -> None:
         writer = self.writer()

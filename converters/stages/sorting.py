@@ -18,7 +18,6 @@ from extsearch_converters.stages.partitions import Partition
 from extsearch_converters.stages.pieces import SLACK, Piece
 from extsearch_converters.stages.scratch import Scratch
 
-_BANDS = 4  # files a scattered piece is split into, so that disk is freed as the sort proceeds
 _INDEX_ENTRIES = 2**16  # the most that a thread keeps
 
 
@@ -27,15 +26,23 @@ class _Workspace(threading.local):
         self.keys, self.lows = Buffer(np.uint8), Buffer(np.uint32)
         self.weights = Buffer(np.float64)
         self.indexed, self.index = range(0), np.zeros((0, 0), np.int64)
+        self.files: list[Bytes] = []  # that the index is of
 
 
 class Sorter:
+    """A scattered piece is cut into `bands` files, so that `release` can free them one by one."""
+
     def __init__(
-        self, scratch: Scratch, name: str, pieces: Sequence[Piece], partitions: list[Partition]
+        self,
+        scratch: Scratch,
+        name: str,
+        pieces: Sequence[Piece],
+        partitions: list[Partition],
+        bands: int = 1,
     ) -> None:
         self._scratch, self._name, self._pieces = scratch, name, pieces
         self.partitions, self.capacity, self._workspace = partitions, scratch.piece, _Workspace()
-        self._band_size = -(-len(partitions) // _BANDS)
+        self._band_size = -(-len(partitions) // bands)
         self._bands = list(spans(len(partitions), self._band_size))
 
     def scatter(self, labels: NDArray[np.uint32], resources: Resources) -> int:
@@ -58,7 +65,7 @@ class Sorter:
         def count_piece(number: int) -> int:
             if self._pieces[number].file.exists():
                 scatter_piece(number)
-            sizes = [np.diff(self._starts(number, band, band)) for band in self._bands]
+            sizes = [np.diff(_starts(self._file(number, band), band, band)) for band in self._bands]
             return int((np.concatenate(sizes) // widths).sum())
 
         total = 0
@@ -132,20 +139,22 @@ class Sorter:
         band, own, pieces = self._bands[number // self._band_size], self._workspace, self._pieces
         if number not in own.indexed:
             wanted = slice(number, min(number + 1 + _INDEX_ENTRIES // len(pieces), band.stop))
-            own.index = np.array([self._starts(at, band, wanted) for at in range(len(pieces))])
+            own.files = [self._file(piece, band) for piece in range(len(pieces))]
+            own.index = np.array([_starts(file, band, wanted) for file in own.files])
             own.indexed = range(wanted.start, wanted.stop)
         limits = own.index[:, number - own.indexed.start :][:, :2].tolist()
         return [
-            (self._file(piece, band), start, stop - start)
-            for piece, (start, stop) in enumerate(limits)
+            (file, start, stop - start)
+            for file, (start, stop) in zip(own.files, limits, strict=True)
             if stop > start
         ]
-
-    def _starts(self, piece: int, band: slice, wanted: slice) -> NDArray[np.int64]:
-        starts = np.empty(wanted.stop - wanted.start + 1, np.int64)
-        self._file(piece, band).read_into(starts.view(np.uint8), 8 * (wanted.start - band.start))
-        return starts
 
     def _file(self, piece: int, band: slice) -> Bytes:
         """Where each of the band's partitions starts in this file, and then their keys."""
         return self._scratch.array(f"{self._name}-{piece}-{band.start}", np.uint8)
+
+
+def _starts(file: Bytes, band: slice, wanted: slice) -> NDArray[np.int64]:
+    starts = np.empty(wanted.stop - wanted.start + 1, np.int64)
+    file.read_into(starts.view(np.uint8), 8 * (wanted.start - band.start))
+    return starts
