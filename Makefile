@@ -57,10 +57,10 @@ oldest: $(VENV)/created
 	$(OLDEST) install --quiet --constraint build/oldest/pins.txt --group test
 	build/oldest/bin/python -m pytest $(PARALLEL)
 
+# A missed target doesn't keep the later benchmarks from running.
 bench: $(VENV)/installed $(VENV)/with-peers
-	$(BIN)/python -m bench.targets --write
-	$(BIN)/python -m bench.conversion --write
-	$(BIN)/python -m bench.queries --write
+	status=0; for part in targets conversion queries; do \
+	$(BIN)/python -m bench.$$part --write || status=1; done; exit $$status
 
 $(VENV)/created:
 	$(PYTHON) -m venv $(VENV)
