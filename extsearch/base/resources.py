@@ -5,10 +5,10 @@ import os
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
-from numbers import Integral
 from typing import IO
 
 from extsearch.base import limits
+from extsearch.base.arguments import positive_integer
 from extsearch.base.budget import Budget
 from extsearch.base.errors import UsageError, described, scratch_failure
 from extsearch.base.progress import Progress, current_progress
@@ -32,7 +32,7 @@ class Resources:
     ) -> "Resources":
         """Checks the user's arguments, and puts the default in place of each None."""
         folder = None if tmp is None else _scratch_folder(tmp)
-        thread_count = limits.cores() if threads is None else _thread_count(threads)
+        thread_count = limits.cores() if threads is None else positive_integer("--threads", threads)
         return cls(Budget.of(memory), folder, thread_count, current_progress())
 
     @contextlib.contextmanager
@@ -64,11 +64,3 @@ def _scratch_folder(tmp: object) -> str:
     if not os.path.isdir(folder):
         raise UsageError(f"{flag('--tmp', folder)} is not a folder; create it or name another")
     return folder
-
-
-def _thread_count(threads: object) -> int:
-    if isinstance(threads, bool) or not isinstance(threads, Integral) or int(threads) < 1:
-        raise UsageError(
-            f"{argument('--threads')} must be a whole number, at least 1, not {described(threads)}"
-        )
-    return int(threads)

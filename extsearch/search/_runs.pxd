@@ -6,9 +6,7 @@ ascend by vertex, and a long row takes several.
 
 from libc.stdint cimport int64_t, uint32_t
 
-
-cdef enum:
-    HEADER_WORDS = 2  # the vertex and the count
+from extsearch.store._rows cimport HEADER_WORDS
 
 
 cdef struct Run:

@@ -3,6 +3,10 @@ from libc.stdint cimport int64_t, uint32_t
 from extsearch.base._pages cimport Pages
 
 
+cdef enum:
+    HEADER_WORDS = 2  # of a run: its vertex and its count
+
+
 cdef class Rows:
     cdef Pages pages
     cdef uint32_t* words  # runs, each a vertex, a count, and that many higher-ranked neighbours

@@ -1,6 +1,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+WORD_BYTES: int
+RUN_HEADER_WORDS: int
+MOST_WORDS_AN_EDGE: int
+
 class Rows:
     size: int
     end: int

@@ -10,16 +10,16 @@ that the search kernels can index by them without a check.
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
-
-cdef enum:
-    WORD_BYTES = 4
-    HEADER_WORDS = 2  # of a run: its vertex and its count
+# For the Python that makes room for rows. A row of one edge is a header and a neighbour.
+WORD_BYTES = sizeof(uint32_t)
+RUN_HEADER_WORDS = HEADER_WORDS
+MOST_WORDS_AN_EDGE = HEADER_WORDS + 1
 
 
 cdef class Rows:
     def __cinit__(self, int64_t most_words):
         """Growing past `most_words` is a MemoryError. Only the words that get used cost memory."""
-        self.pages = Pages(WORD_BYTES * most_words)
+        self.pages = Pages(sizeof(uint32_t) * most_words)
 
     def clear(self):
         """Forgets the runs, and keeps their memory for the next ones."""
@@ -27,13 +27,13 @@ cdef class Rows:
 
     def release(self):
         """Gives back the memory past the last run."""
-        self.pages.release(WORD_BYTES * self.size)
+        self.pages.release(sizeof(uint32_t) * self.size)
 
     def append(self, Rows other):
         """Copies the other's runs after these."""
         if other.size:
-            self.words = <uint32_t*>self.pages.reach(WORD_BYTES * (self.size + other.size))
-            memcpy(self.words + self.size, other.words, WORD_BYTES * other.size)
+            self.words = <uint32_t*>self.pages.reach(sizeof(uint32_t) * (self.size + other.size))
+            memcpy(self.words + self.size, other.words, sizeof(uint32_t) * other.size)
             self.size += other.size
             self.end = max(self.end, other.end)
 
@@ -58,7 +58,7 @@ cdef class Rows:
             return
         cdef uint64_t most_runs = min(<uint64_t>vertices, stop - start)
         cdef int64_t most_words = stop - start + HEADER_WORDS * most_runs
-        self.words = <uint32_t*>self.pages.reach(WORD_BYTES * (self.size + most_words))
+        self.words = <uint32_t*>self.pages.reach(sizeof(uint32_t) * (self.size + most_words))
         self.end = max(self.end, first_vertex + vertices)
         cdef uint32_t* out = self.words + self.size
         with nogil:

@@ -9,14 +9,13 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from extsearch.store._rows import Rows
+from extsearch.store._rows import MOST_WORDS_AN_EDGE, Rows
 from extsearch.store.reader import Reader
 from extsearch.store.settings import settings
 
 # The most vertices whose offsets are looked up only to guess which chunks to decode ahead. It
 # bounds the memory of the guess, and a chunk that it misses is decoded when it is asked for.
 _MOST_SAMPLED = 2**16
-_MOST_WORDS_PER_EDGE = 3  # in `Rows`, a row of one edge is a vertex, a count and a neighbour
 
 
 def windows(reader: Reader, start: int, stop: int) -> Iterator[tuple[int, NDArray[np.uint64]]]:
@@ -72,7 +71,7 @@ def _worth_decoding_ahead(reader: Reader, vertices: int) -> bool:
 
 def stream_rows(reader: Reader, stop: int) -> Iterator[Rows]:
     """The rows of the vertices before `stop`, a chunk at a time. Each overwrites the last."""
-    rows = Rows(_MOST_WORDS_PER_EDGE * reader.arrays["neighbors"].chunk)
+    rows = Rows(MOST_WORDS_AN_EDGE * reader.arrays["neighbors"].chunk)
     for first, offsets in windows(reader, 0, stop):
         for _ in decode(reader, first, offsets, rows):
             yield rows

@@ -12,10 +12,9 @@ from typing import NamedTuple
 from extsearch.base.budget import MIB
 from extsearch.search.adjacency._adjacency import Adjacency
 from extsearch.search.adjacency._list_file import ListFile
-from extsearch.search.adjacency.passes import WORD_BYTES, EdgeSource, Passes
+from extsearch.search.adjacency.passes import EdgeSource, Passes
 from extsearch.search.memory.plan import Item
-
-__all__ = ["ADJACENCY_STATE", "WORD_BYTES", "Built", "adjacency_lists"]
+from extsearch.store._rows import WORD_BYTES
 
 # A vertex's state, its degree, where its list starts, and a bit for whether it is present.
 ADJACENCY_STATE = Item("degrees and lists", per_vertex=1 + 4 + 8 + 1 / 8)

@@ -9,8 +9,8 @@ from libc.string cimport memset
 
 from extsearch.base.kernel cimport allow_interrupt, prefetch_far
 from extsearch.search._bits cimport clear_bit, has_bit, words_for_bits
-from extsearch.search._runs cimport HEADER_WORDS, Run, close_run, next_run, take_from
-from extsearch.store._rows cimport Rows
+from extsearch.search._runs cimport Run, close_run, next_run, take_from
+from extsearch.store._rows cimport HEADER_WORDS, Rows
 
 
 cdef class Candidates:

@@ -6,10 +6,9 @@ from typing import Protocol
 
 from extsearch.base.resources import Resources
 from extsearch.base.threads import ahead
-from extsearch.search.orders import MOST_WORDS_AN_EDGE, Order
-from extsearch.store._rows import Rows
+from extsearch.search.orders import Order
+from extsearch.store._rows import MOST_WORDS_AN_EDGE, WORD_BYTES, Rows
 
-WORD_BYTES = 4
 _BATCHES_AHEAD = 2
 _BATCHES = _BATCHES_AHEAD + 1  # and the one in use
 _LARGEST_SHARE = 1 / 16  # of the room that the batches may take; edges need it more

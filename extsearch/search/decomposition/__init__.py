@@ -16,12 +16,13 @@ from extsearch.base.allocation import allocate
 from extsearch.base.budget import MIB, Budget
 from extsearch.base.progress import Progress
 from extsearch.base.resources import Resources
-from extsearch.search.adjacency import ADJACENCY_STATE, WORD_BYTES, adjacency_lists
+from extsearch.search.adjacency import ADJACENCY_STATE, adjacency_lists
 from extsearch.search.adjacency._adjacency import Adjacency
 from extsearch.search.adjacency.full_scan import FullScan
 from extsearch.search.decomposition._levels import Levels
 from extsearch.search.memory.plan import Item, MemoryPlan
 from extsearch.search.orders.stored import Stored
+from extsearch.store._rows import WORD_BYTES
 from extsearch.store.index.format import CoreSize as CoreSize
 from extsearch.store.index.reader import BUFFER_BYTES, Index, IndexFault, open_index
 from extsearch.store.reader import OpenStore, Reader, buffer_bytes

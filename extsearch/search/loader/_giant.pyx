@@ -13,10 +13,10 @@ from libc.string cimport memmove
 
 from extsearch.base._pages cimport Pages
 from extsearch.search._bits cimport has_bit, set_bit, words_for_bits
-from extsearch.search._runs cimport HEADER_WORDS, Run, close_run, next_run
+from extsearch.search._runs cimport Run, close_run, next_run
 from extsearch.search.adjacency._candidates cimport SETTLED, Candidates
 from extsearch.search.forest._forest cimport ABSENT, CLOSED_ROOT, OPEN_ROOT, Forest
-from extsearch.store._rows cimport Rows
+from extsearch.store._rows cimport HEADER_WORDS, Rows
 
 
 cdef enum:

@@ -3,7 +3,7 @@ offsets[i + 1], so the offsets alone tell how long each row is, and how large ea
 
 from libc.stdint cimport int64_t, uint64_t
 
-from extsearch.search._runs cimport HEADER_WORDS
+from extsearch.store._rows cimport HEADER_WORDS
 
 
 def scan_keynodes(

@@ -19,11 +19,10 @@ import numpy as np
 from extsearch.base.resources import Resources
 from extsearch.search.adjacency import Built, adjacency_lists
 from extsearch.search.adjacency._adjacency import Adjacency
-from extsearch.search.adjacency.passes import WORD_BYTES
 from extsearch.search.loader._offsets import vertices_within
 from extsearch.search.memory.plan import MemoryPlan
-from extsearch.search.orders import HEADER_WORDS, MOST_WORDS_AN_EDGE, Order
-from extsearch.store._rows import Rows
+from extsearch.search.orders import Order
+from extsearch.store._rows import MOST_WORDS_AN_EDGE, RUN_HEADER_WORDS, WORD_BYTES, Rows
 
 # A held edge takes one word, and one more in the adjacency list of each of its ends.
 _ROOM_FOR_A_HELD_WORD = 3 * WORD_BYTES
@@ -166,7 +165,7 @@ class Prefix:
             self._held.release()  # the memory past the rows that are left
             return
         most_rows = min(edges_left, self.vertices)
-        most_words = edges_left + HEADER_WORDS * most_rows
+        most_words = edges_left + RUN_HEADER_WORDS * most_rows
         if most_words <= _FULLEST_WORTH_RELOADING * word_limit:
             self._held = held = self._empty_rows()
             for rows in self._read_again(0):

@@ -15,12 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.search.settings import settings
-from extsearch.store._rows import Rows
+from extsearch.store._rows import MOST_WORDS_AN_EDGE, Rows
 from extsearch.store.reader import Reader
-
-# Decoded rows are runs of words: a vertex, a count, and that many neighbours.
-HEADER_WORDS = 2
-MOST_WORDS_AN_EDGE = HEADER_WORDS + 1  # if each edge is a run of its own
 
 
 class Order(ABC):

@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 
 from extsearch.base.allocation import allocate
 from extsearch.base.resources import Resources
-from extsearch.search.orders import MOST_WORDS_AN_EDGE, Order
+from extsearch.search.orders import Order
 from extsearch.search.orders._gather import fill_table, gather, gather_by_table, write_gaps
 from extsearch.search.orders.merge import KEY_BYTES, Keys, KeySorter
 from extsearch.search.settings import settings
-from extsearch.store._rows import Rows
+from extsearch.store._rows import MOST_WORDS_AN_EDGE, Rows
 
 _GROWTH = 4  # of the gathered vertices; a gather may read the whole store, so they are few
 _GAP_BYTES = 4
