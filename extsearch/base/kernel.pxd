@@ -1,6 +1,7 @@
 """Small helpers that kernels share: prefetching, bit counting, Ctrl-C and digit parsing."""
 
 from cpython.exc cimport PyErr_CheckSignals
+from cpython.module cimport PyImport_ImportModule
 from libc.stdint cimport int64_t, uint64_t
 
 
@@ -24,12 +25,14 @@ cdef enum:
 
 
 cdef inline int allow_interrupt(int64_t* work, int64_t done) except -1 nogil:
-    """Adds `done` steps to the counter `work`, and now and then lets Ctrl-C through."""
+    """Adds `done` steps to the counter `work`, and now and then lets Ctrl-C through, or the
+    cancellation of a task on another thread than the main one."""
     work[0] += done
     if work[0] > STEPS_BETWEEN_INTERRUPTS:
         work[0] = 0
         with gil:
             PyErr_CheckSignals()
+            PyImport_ImportModule("extsearch.base.cancellation").stop_if_cancelled()
             # A caller may hold the GIL throughout, so this gives the other threads a turn.
             with nogil:
                 pass

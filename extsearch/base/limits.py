@@ -100,11 +100,16 @@ def address_limit() -> tuple[int, str] | None:
 @functools.cache
 def _reserve_fewer_addresses() -> None:
     """glibc would reserve 64 MiB of addresses for every thread, and pyarrow's allocator 1 GiB."""
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    limit_arenas(_MOST_ARENAS)
+
+
+def limit_arenas(most: int) -> None:
+    """Has the threads that start from now on share that many of glibc's heaps between them."""
     import ctypes
 
-    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     with contextlib.suppress(AttributeError):  # not glibc
-        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, _MOST_ARENAS)
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, most)
 
 
 def dask_worker_memory() -> int | None:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from extsearch.base.cancellation import stop_if_cancelled
 from extsearch.base.errors import StoreError
 from extsearch.store import format
 from extsearch.store.fetcher import Fetcher
@@ -92,6 +93,7 @@ class ArrayReader:
         last = self._last_read.get(name)
         if last and last.number == index:
             return last.values
+        stop_if_cancelled()
         if self._ahead:
             values = self._ahead.take(name, index)
         if values is None:
