@@ -31,6 +31,7 @@ lint: $(VENV)/with-test $(VENV)/with-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/cython-lint $(KERNELS) bench/*.pyx
+	$(BIN)/biome ci --error-on-warnings
 	$(BIN)/mypy
 	PYTHONPATH=.ci/imports $(BIN)/lint-imports
 	PYTHONPATH=.ci/imports $(BIN)/python .ci/import_circles.py

@@ -1,16 +1,18 @@
-"""The library. With `base`, it is all that the command line and the output formats may touch."""
+"""The library. With `base`, it is all that the front ends and the output formats may touch."""
 
 from typing import TYPE_CHECKING, Any
 
 from extsearch.api import legacy
-from extsearch.api.community import Community
+from extsearch.api.community import Community, cohesion_name, new_size
 from extsearch.api.cores import Profile, VertexTable
 from extsearch.api.member_rows import added_fields, member_batches, member_columns
 from extsearch.api.members import Members
-from extsearch.api.search import Search, Stats, marked_explanation, store_facts
+from extsearch.api.portion import Heaviest, Portion, heaviest
+from extsearch.api.search import Search, Stats, marked_explanation, resources_of, store_facts, watch
 from extsearch.api.store import Store, index_hint, influence_within, open
 from extsearch.api.subgraph import Subgraph
 from extsearch.api.tables import read_table
+from extsearch.api.vertex_rows import CoreNumbers, VertexRow, completions, vertex_rows
 from extsearch.search.query import Query
 from extsearch.search.stopwatch import Stopwatch
 
@@ -29,7 +31,10 @@ else:
 
 __all__ = [
     "Community",
+    "CoreNumbers",
+    "Heaviest",
     "Members",
+    "Portion",
     "Profile",
     "Query",
     "Search",
@@ -37,16 +42,24 @@ __all__ = [
     "Stopwatch",
     "Store",
     "Subgraph",
+    "VertexRow",
     "VertexTable",
     "added_fields",
+    "cohesion_name",
+    "completions",
     "convert",
+    "heaviest",
     "index_hint",
     "influence_within",
     "marked_explanation",
     "member_batches",
     "member_columns",
+    "new_size",
     "open",
     "read_table",
+    "resources_of",
     "store_facts",
+    "vertex_rows",
+    "watch",
 ]
 legacy.register()

@@ -35,6 +35,7 @@ class Origin:
     gamma: int
     closest: bool = False
     around: bool = False
+    chosen: Sequence[int] = ()  # the positions of the vertices that the query names
 
 
 class Community:
@@ -146,6 +147,26 @@ class Community:
             f"Community(rank={self.rank}, influence={self.influence:.6g}, "
             f"keynode={self.keynode!r}, size={self.size}, edges={self.edges})"
         )
+
+
+def origin_of(community: Community) -> Origin:
+    """What lies behind a `Community`, for the rest of the library."""
+    return community._origin  # noqa: SLF001
+
+
+def positions_of(community: Community, which: str) -> NDArray[np.uint32]:
+    """Where the members of `community.listing(which)` are in the query's order, ascending."""
+    return community._positions(which)  # noqa: SLF001
+
+
+def new_size(community: Community) -> int:
+    """How many members of a search's result are in none of its children, without listing them."""
+    return community._found.new_size  # noqa: SLF001
+
+
+def cohesion_name(community: Community) -> str:
+    """The cohesion that it was found by."""
+    return origin_of(community).cohesion
 
 
 def html_table(caption: str, communities: Sequence[Community], nested: bool) -> str:

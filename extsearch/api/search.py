@@ -96,6 +96,7 @@ class Search:
         self._failure: BaseException | None = None
         self._shape = advice.Shape()
         self._labels: NDArray[np.uint32] | None = None  # by position, once `subgraph` is called
+        self._watcher: Callable[[Community], None] | None = None
 
         self._working = Stopwatch()
         self._avoidable = Stopwatch()  # the part of that which an index would save
@@ -126,11 +127,19 @@ class Search:
         forest = engine.run.forest
         if self._labels is not None:
             forest.label(found.new_head, found.new_size, self.found, self._labels)
-        around = query.around is not None
         origin = Origin(
-            engine.order, forest.members, query.cohesion, engine.gamma, query.closest, around
+            engine.order,
+            forest.members,
+            query.cohesion,
+            engine.gamma,
+            closest=query.closest,
+            around=query.around is not None,
+            chosen=engine.wanted.tolist(),
         )
-        return Community(self.found, found, origin)
+        community = Community(self.found, found, origin)
+        if self._watcher:
+            self._watcher(community)
+        return community
 
     def close(self) -> None:
         """Stop, and free the search's memory. The communities found so far stay usable."""
@@ -297,6 +306,17 @@ def marked_explanation(search: Search) -> list[str]:
 def store_facts(search: Search) -> dict[str, Any]:
     """As `search.store.info()`, without the index's fields, which may cost a request."""
     return stored_facts(search._reader.store)  # noqa: SLF001
+
+
+def resources_of(search: Search) -> Resources:
+    """What the search may use, and so what is free for other work once it has ended."""
+    return search._engine.resources  # noqa: SLF001
+
+
+def watch(search: Search, watcher: Callable[[Community], None]) -> None:
+    """Has the search show each community to `watcher` before it gives it, whoever asks for it. An
+    error that the watcher raises reaches the one who asked."""
+    search._watcher = watcher  # noqa: SLF001
 
 
 def _chosen_by(reader: Reader, query: Query) -> Chosen:

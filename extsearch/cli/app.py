@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup, TyperOption
 
 import extsearch
-from extsearch.cli import batch, compare, convert, cores, index, inspect, plot, query
+from extsearch.cli import batch, compare, convert, cores, index, inspect, plot, query, serve
 
 PROGRAM = "extsearch"
 
@@ -65,6 +65,7 @@ def _program(
     """Find a graph's most influential communities, exactly, within a memory budget.
 
     extsearch convert edges.txt store/
+    extsearch serve store/
     extsearch profile store/
     extsearch query store/ --gamma 20
     extsearch query store/ --around VERTEX
@@ -78,7 +79,15 @@ def _add_panel(title: str, *commands: Callable[..., None]) -> None:
 
 # `extsearch --help` lists them in this order, which is the one in which a newcomer needs them.
 _add_panel("Build a store", convert.convert, index.index)
-_add_panel("Ask it questions", cores.profile, query.query, cores.vertices, plot.plot, batch.batch)
+_add_panel(
+    "Ask it questions",
+    serve.serve,
+    cores.profile,
+    query.query,
+    cores.vertices,
+    plot.plot,
+    batch.batch,
+)
 _add_panel("Check it", compare.compare, inspect.info, inspect.verify)
 
 

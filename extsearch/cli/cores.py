@@ -20,6 +20,7 @@ from extsearch.output import profile as profile_writers
 from extsearch.output import vertices as vertex_writers
 from extsearch.output.escape import visible
 from extsearch.output.pictures import FIGURE_BYTES, STILLS
+from extsearch.output.pictures.words import store_name
 from extsearch.output.settings import settings
 
 _PROFILE_FORMATS = ("table", "jsonl", "csv")
@@ -83,18 +84,17 @@ def profile(
         with decomposing.running():
             return opened.profile(**resources)
 
-    def sample(sizes: api.Profile) -> dict[int, profile_writers.Sample]:
-        quick_influence = api.influence_within(opened, settings.edges_for_groups)
-        search = functools.partial(opened.search, **resources)
-        return profile_writers.sample(sizes, search, quick_influence)
+    search = functools.partial(opened.search, **resources)
+
+    def quick_influence() -> float | None:
+        return api.influence_within(opened, settings.edges_for_groups)
 
     if output and format in STILLS:
         with showing_status(quiet):
             if not (sizes := cores()):
                 raise ExtsearchError(f"{store} has no edges, so there is nothing to draw")
-            suggested = profile_writers.gamma_to_try(sizes, sample(sizes))
-            name = visible(Path(without_secrets(opened.address)).name)
-            plot_profile(sizes, suggested, name, output)
+            suggested = profile_writers.suggest_gamma(sizes, search, quick_influence())
+            plot_profile(sizes, suggested, store_name(opened.address), output)
     else:
         with showing_status(quiet) as stdout, results_to(output, stdout) as out:
             if format == "csv":
@@ -105,7 +105,7 @@ def profile(
                 if not opened.info()["index"]:  # refuse too small a budget before the long part
                     opened.search(1, None, **resources).close()
                 sizes = cores()
-                samples = sample(sizes)
+                samples = profile_writers.sample(sizes, search, quick_influence())
                 profile_writers.write_table(sizes, samples, out)
                 if not quiet:
                     store_in_shell = visible(shlex.quote(without_secrets(store)))

@@ -12,6 +12,14 @@ from extsearch.cli.progress import showing_status
 from extsearch.output import pictures
 
 _Picture = Annotated[Path, options.output_option("A picture (.png, .svg, .pdf) or a page (.html).")]
+_Title = Annotated[
+    str | None,
+    typer.Option(
+        metavar="T",
+        help="Its heading. Default: one that says what is shown.",
+        rich_help_panel=options.OUTPUT_PANEL,
+    ),
+]
 
 
 def plot(
@@ -21,6 +29,7 @@ def plot(
     gamma: question.Gamma = None,
     cohesion: question.Cohesion = None,
     output: _Picture,
+    title: _Title = None,
     quiet: options.Quiet = False,
     k: question.Count = None,
     disjoint: question.Disjoint = False,
@@ -47,7 +56,7 @@ def plot(
     pictures.prepare(output)  # its imports must count before the budget is measured
     with showing_status(quiet):
         search = question.start_search(context, reserved_bytes=pictures.FIGURE_BYTES)
-        pictures.draw(search, output)
+        pictures.draw(search, output, title)
         remarks = [] if quiet else search.explain()
     for remark in remarks:
         say(remark)

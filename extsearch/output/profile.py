@@ -67,6 +67,14 @@ def sample(profile: Profile, search: Searcher, quick_influence: float | None) ->
     return samples
 
 
+def suggest_gamma(profile: Profile, search: Searcher, quick_influence: float | None) -> int:
+    """The γ that `write_advice` suggests, found without the table's best communities. At a high γ,
+    those may take a reading of the whole store. The profile must not be empty."""
+    gammas = round_gammas(len(profile))
+    groups = {gamma: _count_groups(search, gamma, quick_influence).found for gamma in gammas}
+    return _gamma_to_try(profile, groups)
+
+
 def write_table(profile: Profile, samples: dict[int, Sample], out: TextIO) -> None:
     """Write a row for each γ that was sampled."""
     width = terminal_width()
@@ -92,13 +100,18 @@ def _groups(search: Searcher, gamma: int, best: float, quick_influence: float | 
     """Count the groups at a γ whose `best` community has that influence."""
     if quick_influence is not None and best < quick_influence:
         return Groups(1, may_be_more=True)
+    return _count_groups(search, gamma, quick_influence)
+
+
+def _count_groups(search: Searcher, gamma: int, quick_influence: float | None) -> Groups:
+    """Count the groups of at least `quick_influence` at a γ, which is known to have one at all."""
     found = 0
     try:
         for _ in search(gamma, _MOST_GROUPS, disjoint=True, min_influence=quick_influence):
             found += 1
     except BudgetError:  # disjoint groups take more memory than the rest of the table
         return Groups(max(found, 1), may_be_more=True)
-    return Groups(found, may_be_more=found == _MOST_GROUPS or quick_influence is not None)
+    return Groups(max(found, 1), may_be_more=found == _MOST_GROUPS or quick_influence is not None)
 
 
 def write_advice(profile: Profile, samples: dict[int, Sample], out: TextIO, store: str) -> None:
@@ -111,7 +124,8 @@ def write_advice(profile: Profile, samples: dict[int, Sample], out: TextIO, stor
         f"above {len(profile):,} there are none. Try:"
     )
     out.write(paragraph(about, terminal_width()))
-    out.write(f"  extsearch query {store} --gamma {gamma_to_try(profile, samples)} --disjoint\n")
+    gamma = _gamma_to_try(profile, {gamma: one.groups.found for gamma, one in samples.items()})
+    out.write(f"  extsearch query {store} --gamma {gamma} --disjoint\n")
 
 
 def round_gammas(largest: int) -> list[int]:
@@ -132,15 +146,16 @@ def round_gammas(largest: int) -> list[int]:
     return [*chosen, largest]
 
 
-def gamma_to_try(profile: Profile, samples: dict[int, Sample]) -> int:
-    """A high γ that gives several groups, or else as many as any does.
+def _gamma_to_try(profile: Profile, groups: dict[int, int]) -> int:
+    """A high γ that gives several groups, or else as many as any does. `groups` has their count
+    at each γ that was tried.
 
     Of those, it is the highest whose core keeps a good share of the vertices, if one does. It is at
     least 2 if there is a 2-core, as any edge is a group at 1.
     """
-    gammas = [gamma for gamma in samples if gamma >= min(2, len(profile))]
-    enough_groups = min(max(samples[gamma].groups.found for gamma in gammas), _SEVERAL)
-    gammas = [gamma for gamma in gammas if samples[gamma].groups.found >= enough_groups]
+    gammas = [gamma for gamma in groups if gamma >= min(2, len(profile))]
+    enough_groups = min(max(groups[gamma] for gamma in gammas), _SEVERAL)
+    gammas = [gamma for gamma in gammas if groups[gamma] >= enough_groups]
     enough_vertices = _SHARE_TO_KEEP * profile[0].vertices
     broad = (gamma for gamma in gammas if profile[gamma - 1].vertices >= enough_vertices)
     return max(broad, default=gammas[0])

@@ -109,5 +109,6 @@ def test_compare_and_plot_take_every_question(store, tmp_path, monkeypatch):
     flags = "--gamma 2 --disjoint --closest --containing a --containing b --weights some.txt"
     assert run("compare", store, *flags.split()).stdout.endswith("agree: 1 community.\n")
     run("plot", store, *flags.split(), "-o", tmp_path / "out.svg")
-    question = "γ = 2; core cohesion; around b, a; weights from some.txt; other vertices left out"
+    question = "γ = 2; core cohesion; disjoint; around b, a; weights from some.txt; "
+    question += "other vertices left out"
     assert question in svg_texts(tmp_path / "out.svg")

@@ -147,7 +147,7 @@ def test_ids_in_messages_are_escaped(tmp_path):
 @pytest.mark.parametrize(
     ("module", "arguments", "extra"),
     [
-        ("bokeh", ["plot", "STORE", "--gamma=2", "-o", "a.html"], "plot"),
+        ("uvicorn", ["serve", "STORE", "--port=0"], "serve"),
         ("matplotlib", ["plot", "STORE", "--gamma=2", "-o", "a.png"], "plot"),
         ("s3fs", ["info", "s3://bucket/store"], "remote"),
         ("pyarrow", ["convert", "edges", "new", "--format=parquet"], "parquet"),
@@ -178,5 +178,6 @@ def test_a_query_imports_nothing_heavy(social):
         "networkx",
         "fsspec",
         "rich",
+        "starlette",
         "zarr",
     }

@@ -16,22 +16,28 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
-from extsearch.output.pictures.answer import NO_PARENT, Answer, labels_of
+from extsearch.output.pictures.answer import NO_PARENT, Answer, labels_of, names_added
 from extsearch.output.pictures.colours import CELL_COLOUR, EDGE_COLOUR, FAINT_INK, INK
 from extsearch.output.pictures.labels import Dot, draw_labels
+from extsearch.output.pictures.layout import Box, arrange
 from extsearch.output.pictures.scene import Scene
 from extsearch.output.pictures.style import StyledFigure
+from extsearch.output.pictures.words import Words
 
 _WIDTH_INCHES = 13
 _HEIGHT_INCHES = 7
 _LEFT_MARGIN = 0.02
 _TITLE_BASELINE = 0.955
-_SUBTITLE_TOP = 0.94
-_SUBTITLE_CHARACTERS = 170  # on a line
-_CAPTION_BASELINE = 0.86
-_MEMBERS_CAPTION_LEFT = 0.39
-_BARS_PANEL = Bbox.from_bounds(0.085, 0.08, 0.27, 0.75)  # left, bottom, width and height
-_MEMBERS_PANEL = Bbox.from_bounds(0.38, 0.02, 0.61, 0.82)
+_TITLE_SIZE = 14
+_TITLE_CHARACTERS = 100  # fit across at that size; a longer title is set smaller
+_CAPTION_TOP = 0.94
+_CAPTION_CHARACTERS = 160  # on a line
+_DETAILS_BOTTOM = 0.008
+_DETAILS_CHARACTERS = 200  # on a line
+_PANEL_KEY_BASELINE = 0.845
+_MEMBERS_KEY_LEFT = 0.39
+_BARS_PANEL = Bbox.from_bounds(0.085, 0.11, 0.27, 0.71)  # left, bottom, width and height
+_MEMBERS_PANEL = Bbox.from_bounds(0.38, 0.04, 0.61, 0.79)
 _MEMBERS_ASPECT = (_WIDTH_INCHES * _MEMBERS_PANEL.width) / (_HEIGHT_INCHES * _MEMBERS_PANEL.height)
 
 # The bars. Community i has the row at y = i, and rows are 1 apart.
@@ -51,6 +57,9 @@ _AREA_OF_ALL_DOTS = 22_000  # if each were as heavy as the heaviest
 _LARGEST_DOT = 600
 _SMALLEST_CHOSEN_DOT = 260
 _STAR_AREA_SCALE = 1.8  # a star looks smaller than a disc of the same size
+# An edge's opacity is this over the square root of a cell's edges, so that no cell turns solid.
+_EDGE_INK = 7
+_EDGE_OPACITY = (0.1, 0.5)  # the least and the most
 _CELL_INSET = 0.004
 _CELL_NUMBER_INSET = 0.01
 _FEW_ADDED = 5  # members; see `_labelling_order`
@@ -60,42 +69,50 @@ def figure_of(answer: Answer) -> Figure:
     """Draw the answer."""
     count = len(answer.communities)
     most_members = max(_MOST_MEMBERS, _LEAST_MEMBERS_PER_COMMUNITY * count)
-    scene = Scene(answer, most_members, most_edges=most_members**2, aspect=_MEMBERS_ASPECT)
-    names = labels_of(scene.members, _LONGEST_LABEL)
+    scene = Scene(answer, most_members, most_edges=most_members**2)
+    names = labels_of(scene.portion.members, _LONGEST_LABEL)
     row_labels = []
     if count <= _MOST_LABELLED_ROWS:
         row_labels = [_row_label(answer, index) for index in range(count)]
-    texts = [answer.title, answer.subtitle, *names, *row_labels]
+    texts = [*answer.words, *names, *row_labels]
     with StyledFigure.drawing((_WIDTH_INCHES, _HEIGHT_INCHES), texts) as figure:
-        figure.text(_LEFT_MARGIN, _TITLE_BASELINE, answer.title, fontsize=14, weight="bold")
-        subtitle = textwrap.fill(answer.subtitle, _SUBTITLE_CHARACTERS)
-        figure.text(_LEFT_MARGIN, _SUBTITLE_TOP, subtitle, fontsize=10, va="top")
+        _draw_words(figure, answer.words)
         _draw_bars(figure.add_axes(_BARS_PANEL.bounds), answer, row_labels)
         _draw_members(figure.add_axes(_MEMBERS_PANEL.bounds), answer, scene, names)
-        _draw_captions(figure, answer, scene)
+        _draw_panel_keys(figure, answer, scene)
     return figure
+
+
+def _draw_words(figure: Figure, words: Words) -> None:
+    """The title and the caption at the top, and the query's details in small type at the foot."""
+    title_size = _TITLE_SIZE * _TITLE_CHARACTERS / max(len(words.title), _TITLE_CHARACTERS)
+    figure.text(_LEFT_MARGIN, _TITLE_BASELINE, words.title, fontsize=title_size, weight="bold")
+    caption = textwrap.fill(words.caption, _CAPTION_CHARACTERS)
+    figure.text(_LEFT_MARGIN, _CAPTION_TOP, caption, fontsize=10, va="top")
+    details = textwrap.fill(words.details, _DETAILS_CHARACTERS)
+    figure.text(_LEFT_MARGIN, _DETAILS_BOTTOM, details, fontsize=8, color=FAINT_INK, va="bottom")
 
 
 def _row_label(answer: Answer, index: int) -> str:
     rank = answer.communities[index].rank
-    names = answer.names_added_by(index, _NAMES_PER_ROW)
+    names = names_added(answer.parts[index], _NAMES_PER_ROW)
     return f"#{rank}  adds {names}" if answer.children[index] else f"#{rank}  {names}"
 
 
-def _draw_captions(figure: Figure, answer: Answer, scene: Scene) -> None:
+def _draw_panel_keys(figure: Figure, answer: Answer, scene: Scene) -> None:
     """Say over each panel how to read it."""
 
     def draw(left: float, text: str) -> None:
-        figure.text(left, _CAPTION_BASELINE, text, color=FAINT_INK, fontsize=9.5)
+        figure.text(left, _PANEL_KEY_BASELINE, text, color=FAINT_INK, fontsize=9.5)
 
     if answer.is_nested:
         draw(_LEFT_MARGIN, "How they nest: each contains those straight above it")
     elif len(answer.communities) > 1:
         draw(_LEFT_MARGIN, "Separate groups: no one is in two")
     about_members = f"{scene.shown_part or 'Members'}, {answer.key}"
-    if scene.is_chosen.any():
+    if scene.portion.is_chosen.any():
         about_members += "; a star is a chosen vertex"
-    draw(_MEMBERS_CAPTION_LEFT, about_members)
+    draw(_MEMBERS_KEY_LEFT, about_members)
 
 
 def _draw_bars(axes: Axes, answer: Answer, row_labels: list[str]) -> None:
@@ -162,14 +179,16 @@ def _label_bar_axes(axes: Axes, answer: Answer) -> None:
 
 def _draw_members(axes: Axes, answer: Answer, scene: Scene, names: list[str]) -> None:
     """A line for each edge, a dot for each member, and a star for each chosen one."""
-    points, is_chosen = scene.points, scene.is_chosen
-    opacity = scene.edge_opacity(ink=7, faintest=0.1, darkest=0.5)
+    is_chosen = scene.portion.is_chosen
+    roots = answer.roots[scene.portion.first_community]
+    points, cells = arrange(roots, scene.edges, _MEMBERS_ASPECT)
+    opacity = float(np.clip(_EDGE_INK / np.sqrt(len(scene.edges) / len(cells) + 1), *_EDGE_OPACITY))
     lines = list(points[scene.edges])
     axes.add_collection(LineCollection(lines, color=EDGE_COLOUR, alpha=opacity, linewidth=0.6))
 
     areas = min(_LARGEST_DOT, _AREA_OF_ALL_DOTS / len(points)) * scene.dot_areas
     areas[is_chosen] = max(areas.max(), _SMALLEST_CHOSEN_DOT)
-    colours = np.array(answer.colours)[scene.first_community]
+    colours = np.array(answer.colours)[scene.portion.first_community]
 
     def draw_dots(which: NDArray[np.bool_], marker: str, scale: float, rim: str) -> None:
         x, y = points[which].T
@@ -181,8 +200,8 @@ def _draw_members(axes: Axes, answer: Answer, scene: Scene, names: list[str]) ->
     # The view is a little larger than the frame, so that dots at its border are whole.
     axes.set(xlim=(-0.02, _MEMBERS_ASPECT + 0.02), ylim=(-0.01, 1.01))
     axes.set_axis_off()
-    if len(scene.cells) > 1:
-        _draw_cells(axes, answer, scene)
+    if len(cells) > 1:
+        _draw_cells(axes, answer, cells)
     dots = [
         Dot(points[at, 0], points[at, 1], areas[at], names[at], is_bold=is_chosen[at])
         for at in _labelling_order(scene)
@@ -190,9 +209,9 @@ def _draw_members(axes: Axes, answer: Answer, scene: Scene, names: list[str]) ->
     draw_labels(axes, dots)
 
 
-def _draw_cells(axes: Axes, answer: Answer, scene: Scene) -> None:
+def _draw_cells(axes: Axes, answer: Answer, cells: dict[int, Box]) -> None:
     """A grey box behind each separate group, with its rank in the corner."""
-    for root, cell in scene.cells.items():
+    for root, cell in cells.items():
         box = Bbox.from_extents(*cell).padded(-_CELL_INSET)
         axes.add_patch(
             Rectangle((box.x0, box.y0), box.width, box.height, color=CELL_COLOUR, zorder=0)
@@ -209,7 +228,7 @@ def _labelling_order(scene: Scene) -> list[int]:
     The chosen ones come first. Next come those whose community adds only a few, since they are what
     tells it from the last. Otherwise the heavier come first.
     """
-    added = np.bincount(scene.first_community)[scene.first_community]
+    added = np.bincount(scene.portion.first_community)[scene.portion.first_community]
     return sorted(
-        range(len(added)), key=lambda at: (not scene.is_chosen[at], added[at] > _FEW_ADDED)
+        range(len(added)), key=lambda at: (not scene.portion.is_chosen[at], added[at] > _FEW_ADDED)
     )

@@ -11,8 +11,7 @@ import pytest
 from matplotlib import font_manager
 
 import extsearch
-from extsearch.output.settings import settings
-from tests.helpers import svg_texts
+from tests.helpers import run, svg_texts
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +22,7 @@ def novel(tmp_path_factory):
 
 
 def words(figure):
-    return " | ".join(text.get_text() for text in figure.texts)
+    return " | ".join(text.get_text().replace("\n", " ") for text in figure.texts)
 
 
 def test_a_figure_states_the_query_and_leaves_the_search_whole(novel, tmp_path):
@@ -39,11 +38,15 @@ def test_a_figure_states_the_query_and_leaves_the_search_whole(novel, tmp_path):
     )
     next(search)
     said = words(extsearch.plot(search, tmp_path / "out.svg"))
-    assert "The 4 most influential communities of novel" in said and "How they nest" in said
+    assert "The leading group with Marius and Fantine, as it grows" in said
+    assert "On average, a member is linked to at least 3 others in its group." in said
+    assert "they have a higher score" in said and "How they nest" in said
     assert "γ = 3; density cohesion; containing Marius, Fantine; influence at least 2" in said
     assert "the query's own weights; others weigh 1" in said and "a star is a chosen" in said
     assert [found.rank for found in search] == [2, 3, 4]
-    assert "The 4 most influential communities of novel" in svg_texts(tmp_path / "out.svg")
+    assert "The leading group with Marius and Fantine, as it grows" in svg_texts(
+        tmp_path / "out.svg"
+    )
 
 
 def test_svg_and_pdf_keep_their_text_whoever_saves_them(novel, tmp_path):
@@ -55,7 +58,7 @@ def test_svg_and_pdf_keep_their_text_whoever_saves_them(novel, tmp_path):
     members = next(novel.search(4)).members
     for name in ("ours", "theirs"):
         texts = svg_texts(tmp_path / f"{name}.svg")
-        assert {"The most influential community of novel", "influence", "0"} <= set(texts)
+        assert {"The leading group in novel", "influence", "0"} <= set(texts)
         assert [texts.count(member) for member in members] == [1] * len(members)
         pdf = (tmp_path / f"{name}.pdf").read_bytes()
         assert b"/FontFile2" in pdf and b"/Type3" not in pdf  # TrueType, and not outlines
@@ -74,11 +77,15 @@ def test_one_community_is_drawn_with_all_its_members_and_edges(novel, tmp_path, 
     assert "<title>Community 3</title>" in (tmp_path / "one.html").read_text()
 
 
-def test_a_community_too_large_to_draw_alone_points_to_its_search(novel, monkeypatch):
-    community = next(novel.search(4))
-    monkeypatch.setattr(settings, "lone_community_edges", community.edges - 1)
-    with pytest.raises(extsearch.UsageError, match="give it the search that found it"):
-        extsearch.plot(community)
+def test_a_title_replaces_the_heading_and_leaves_the_caption(novel, tmp_path):
+    title = "Who <b>matters</b> in $Paris$"
+    run("plot", novel.address, "--gamma=4", "--title", title, "-o", tmp_path / "out.svg")
+    texts = svg_texts(tmp_path / "out.svg")
+    assert title in texts and not any("leading" in text for text in texts)
+    assert any(text.startswith("Every member is linked to at least 4 others") for text in texts)
+    assert "Mine" in words(extsearch.plot(next(novel.search(4)), title="Mine"))
+    with pytest.raises(extsearch.UsageError, match="title must be a str, or None, not 3"):
+        extsearch.plot(novel.search(4), title=3)
 
 
 def test_a_wrong_argument_is_told_what_is_wanted(novel, tmp_path):
