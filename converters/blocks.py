@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from extsearch_converters import _texts
 
+LEFT, RIGHT = 0, 1  # the two sides of a row: its source and its target
 BLOCK_IDS = 2**17  # readers that choose their block size stay near this
 _LONGEST_INTEGER = len(str(-(2**63)))
 _BATCH_BYTES = 2**20
@@ -147,6 +148,7 @@ class Vertices:
 
     ids: Ids
     names: Texts | None = None
+    side: int = LEFT  # where there are two kinds of vertex, the kind that these are
 
 
 @dataclass(frozen=True)

@@ -22,10 +22,30 @@ _ROOM_PER_EDGE = 4 * _WORKER_BYTES_PER_EDGE
 _SMALLEST_PIECE = 2**16  # smaller ones would make too many files
 _LARGEST_PIECE = 2**22  # leaves a graph of middling size enough pieces to keep the threads busy
 
+_SLAB_PIECES = _WORKER_BYTES_PER_EDGE // 8  # so a slab takes no more than one worker's pieces
+_MOST_SLAB_ENTRIES = 2**32 - 1  # its member lists have 32-bit offsets
+_JOINED_VERTEX_BYTES = 8 + 4  # the work before it, and its degree
+_GROUP_BYTES = 4 + 1 + 4  # its size, whether it is used, and where its members start
+
 
 def state_bytes(vertices: int, texts: int = 0, characters: int = 0) -> int:
     """The memory for a graph with this many text ids and names, of `characters` bytes in all."""
     return BUFFER_BYTES + VERTEX_BYTES * vertices + TEXT_BYTES * texts + characters
+
+
+def slab_entries(piece: int, vertices: int) -> int:
+    """How many entries of sorted rows a projection or a removal holds at once.
+
+    No row is longer than there are `vertices`, which in a projection include the groups. An entry
+    takes 4 bytes, and 8 while a projection turns the rows into member lists.
+    """
+    return min(_SLAB_PIECES * piece + vertices, _MOST_SLAB_ENTRIES)
+
+
+def projection_bytes(vertices: int, groups: int, piece: int) -> int:
+    """What a projection holds while it makes edges, apart from each thread's own arrays."""
+    slab = 4 * slab_entries(piece, vertices + groups)
+    return BUFFER_BYTES + slab + _JOINED_VERTEX_BYTES * vertices + _GROUP_BYTES * groups
 
 
 def most_threads(budget: Budget) -> int:

@@ -1,7 +1,7 @@
 """From the user's arguments to the sources of edges, weights and names that they mean."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from pathlib import Path
 from typing import Any, Literal
 
@@ -12,6 +12,7 @@ from extsearch_converters.edge_weights import is_missing
 from extsearch_converters.formats import FORMATS, objects
 from extsearch_converters.formats.frames import library_of
 from extsearch_converters.formats.graph_files import GraphFiles
+from extsearch_converters.formats.id_lists import IdFile, IdValues
 from extsearch_converters.formats.sides import one_sided
 from extsearch_converters.formats.vertex_tables import NameFile, WeightFile
 from extsearch_converters.formats.weight_values import NameValues, WeightSource, WeightValues
@@ -28,30 +29,57 @@ _WANTED = {
 
 
 class Job:
-    """What a conversion is to read. Making one refuses the options that do not go together."""
+    """What a conversion is to read. Making one refuses the options that do not go together.
 
-    def __init__(self, options: Options, sources: Sequence[Source]) -> None:
+    `without` are the sources of edges to remove. `base` is the one of the `sources`, a store, that
+    the others and the removals are changes to.
+    """
+
+    def __init__(
+        self,
+        options: Options,
+        sources: Sequence[Source],
+        without: Sequence[Source] = (),
+        base: Source | None = None,
+    ) -> None:
         formats = [*FORMATS, *TABLE_FORMATS]
         if options.format not in (None, *formats):
             raise wrong_type("--format", f"one of {', '.join(formats)}", options.format)
         for source in sources:
-            if options.bipartite and not isinstance(source, GraphFiles | objects.InMemory):
-                raise one_sided(source.name)
+            if options.two_sided and not isinstance(source, GraphFiles | objects.InMemory):
+                raise one_sided(source.name, options)
         self.options = options
         self.sources = sources
         self.weights = weights_of(options)
         self.names = _names(options)
+        self.base = base
+        self.without = without
+        self.without_vertices = _vertex_lists(options.without_vertices)
+        piped = (isinstance(one, GraphFiles) and not one.path for one in [*sources, *without])
+        if without and sum(piped) > 1:
+            raise UsageError(
+                f"standard input can be read only once; give {argument('--without')} a file"
+            )
+
+    @property
+    def removes(self) -> bool:
+        """Whether it has a list of edges or of vertices to remove."""
+        return bool(self.without or self.without_vertices)
 
     def identity(self) -> object | None:
         """JSON that tells this job from any other, or None if its input can't be read again."""
         weights = self.weights if isinstance(self.weights, str) else self.weights.identity()
         parts = [weights, self.names.identity() if self.names else ""]
         parts += [source.identity() for source in self.sources]
-        return None if None in parts else [parts, self.options.identity()]
+        edge_lists = [source.identity() for source in self.without]
+        vertex_lists = [source.identity() for source in self.without_vertices]
+        if None in [*parts, *edge_lists, *vertex_lists]:
+            return None
+        return [parts, edge_lists, vertex_lists, self.options.identity()]
 
     def vertex_files(self) -> list[Path]:
-        """The files of weights and names."""
-        given = self.weights, self.names
+        """The files of weights, of names, and of vertices to remove."""
+        given = self.weights, self.names, *self.without_vertices
         return [one.path for one in given if isinstance(one, WeightFile | NameFile) and one.path]
 
 
@@ -111,6 +139,32 @@ def _names(options: Options) -> NameFile | NameValues | None:
     if any(map(_is_a_record, values[:1])):
         raise UsageError(f"{argument('--names')} must hold one name for each vertex")
     return NameValues(ids, values)
+
+
+def _vertex_lists(given: Any) -> list[WeightSource]:
+    """The sources of the ids to remove. Within a list, a string is an id, and a Path is a file."""
+    option = "--without-vertices"
+    if given is None:
+        return []
+    if isinstance(given, str | os.PathLike):
+        return [IdFile(given, option)]
+    refusal = wrong_type(option, "a path, or a list, set or flat array of ids", given)
+    is_flat = getattr(given, "ndim", 1) == 1 and not hasattr(given, "columns")
+    if isinstance(given, bytes) or not (is_flat and isinstance(given, Iterable)):
+        raise refusal
+    if isinstance(given, list | tuple | Set) and given:
+        if all(isinstance(one, os.PathLike) for one in given):
+            return [IdFile(path, option) for path in given]
+        if not all(map(_may_be_an_id, given)):
+            raise refusal
+    return [IdValues(given, option)]
+
+
+def _may_be_an_id(value: object) -> bool:
+    """Almost anything can be spelled as one, but a class, a path or a fraction is a mistake."""
+    if isinstance(value, float):
+        return value.is_integer()
+    return not isinstance(value, type | os.PathLike)
 
 
 def _graph(options: Options) -> Any:

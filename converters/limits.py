@@ -1,6 +1,7 @@
 """Hard limits on input, as stated in docs/safety.md. Each bounds what a reader holds at once."""
 
 MAX_VERTICES = 4_000_000_000  # ranks are 32-bit
+MAX_SIDE = MAX_VERTICES // 2  # of a projection's vertices, and of its groups: they share numbers
 MAX_DECLARED_EDGES = 2**48  # far beyond any disk, and safe to multiply in 64 bits
 MAX_LINE_BYTES = 2**20
 MAX_RECORD_BYTES = 2**22  # a node or edge in GML or JSON

@@ -10,16 +10,25 @@ from dataclasses import KW_ONLY, dataclass, fields
 from numbers import Integral
 from typing import Any
 
-from extsearch.base.arguments import optional_column, optional_finite, switch, wrong_type
+from extsearch.base.arguments import (
+    optional_column,
+    optional_finite,
+    positive_integer,
+    switch,
+    wrong_type,
+)
 from extsearch.base.budget import Budget
 from extsearch.base.errors import UsageError, quoted
 from extsearch.base.resources import PathLike
-from extsearch.base.wording import argument
+from extsearch.base.wording import argument, flag
+from extsearch_converters.limits import MAX_VERTICES
 
 DELIMITER_NAMES = {"tab": "\t", "comma": ",", "semicolon": ";", "pipe": "|", "space": " "}
 # Formats that fix only the delimiter. Whether the rows are edges or a matrix is still detected.
 TABLE_FORMATS = {"csv": ",", "tsv": "\t", "xlsx": None}
-_INPUTS = ("source", "weights", "names")
+SIDE_NAMES = ("left", "right")
+SHARED = "shared"  # the edge weights of a projection: how many groups the two ends share
+_INPUTS = ("source", "weights", "names", "without", "without_vertices")
 _WITHOUT_EFFECT_ON_THE_STORE = (
     "store",
     "memory",
@@ -48,6 +57,11 @@ class Options:
     edge_weights: str | int | None = None
     min_edge_weight: float | None = None
     bipartite: bool = False
+    project: str | int | None = None
+    min_shared: int | None = None
+    max_group: int | None = None
+    without: Any = None
+    without_vertices: Any = None
     columns: str | Sequence[str | int] | None = None
     format: str | None = None
     delimiter: str | None = None  # a space stands for any run of spaces and tabs
@@ -65,6 +79,7 @@ class Options:
     def __post_init__(self) -> None:
         self._check_influence()
         self._check_reading()
+        self._check_projection()
         self.force = switch("--force", self.force)
         self.index = switch("--index", self.index)
         self.dry_run = switch("--dry-run", self.dry_run)
@@ -77,7 +92,7 @@ class Options:
         self.directed = switch("--directed", self.directed)
         self.edge_weights = _column("--edge-weights", self.edge_weights)
         self.min_edge_weight = optional_finite("--min-edge-weight", self.min_edge_weight)
-        if self.min_edge_weight is not None and self.edge_weights is None:
+        if self.min_edge_weight is not None and self.edge_weights is None and self.project is None:
             raise UsageError(
                 f"{argument('--min-edge-weight')} needs {argument('--edge-weights')} to say where "
                 "the weights are"
@@ -98,10 +113,53 @@ class Options:
         self.bipartite = switch("--bipartite", self.bipartite)
         self.missing = _words(self.missing)
 
+    def _check_projection(self) -> None:
+        self.project = _side(self.project)
+        self.min_shared = self._projection_limit("--min-shared", self.min_shared)
+        self.max_group = self._projection_limit("--max-group", self.max_group)
+        if self.project is None:
+            return
+        if self.directed:
+            raise _beside_project(flag("--directed"), "sharing has no direction; leave it out")
+        if self.bipartite:
+            reason = "that keeps one kind of vertex, and not both; choose one of the two"
+            raise _beside_project(flag("--bipartite"), reason)
+        if self.min_edge_weight is not None:
+            reason = f"its edges are not the input's rows; use {argument('--min-shared')}"
+            raise _beside_project(argument("--min-edge-weight"), reason)
+        if self.edge_weights not in (None, SHARED):
+            reason = f"its edges are not the input's rows; use {flag('--edge-weights', SHARED)}"
+            raise _beside_project(flag("--edge-weights", self.edge_weights), reason)
+
+    def _projection_limit(self, name: str, given: object) -> int | None:
+        if given is None:
+            return None
+        if self.project is None:
+            raise UsageError(f"{argument(name)} goes with {argument('--project')}")
+        limit = positive_integer(name, given)
+        if limit > MAX_VERTICES:
+            raise wrong_type(name, f"at most {MAX_VERTICES:,}", given)
+        return limit
+
+    @property
+    def two_sided(self) -> bool:
+        """Whether the two ends of a row are different kinds of thing, even if their ids match."""
+        return self.bipartite or self.project is not None
+
+    @property
+    def projected_name(self) -> str:
+        """What the user called the side to keep, or "" if this is no projection."""
+        return "" if self.project is None else str(self.project)
+
+    @property
+    def least_shared(self) -> int:
+        """How many groups two vertices of a projection must share to be joined."""
+        return self.min_shared or 1
+
     @property
     def edge_weight_name(self) -> str:
-        """The name or position of the edges' weights, or "" if none are wanted."""
-        return "" if self.edge_weights is None else str(self.edge_weights)
+        """The name or position of the weights on the input's rows, or "" if none are wanted."""
+        return "" if self.edge_weights is None or self.project else str(self.edge_weights)
 
     @property
     def computes_weights(self) -> bool:
@@ -145,6 +203,18 @@ def _header(given: object) -> bool:
 def _column(name: str, given: object) -> str | None:
     column = optional_column(name, given)
     return None if column is None else str(column)
+
+
+def _side(given: object) -> str | None:
+    if given is None:
+        return None
+    if not _is_word_or_integer(given) or given == "":
+        raise wrong_type("--project", '"left", "right" or the name of a column', given)
+    return str(given)
+
+
+def _beside_project(given: str, reason: str) -> UsageError:
+    return UsageError(f"{given} doesn't go with {argument('--project')}, since {reason}")
 
 
 def _delimiter(given: str) -> str:

@@ -10,6 +10,7 @@ from extsearch.base.errors import InputError, quoted
 from extsearch.base.resources import Resources
 from extsearch.base.wording import as_flags, as_keywords, flag, without_secrets
 from extsearch_converters.blocks import Block, Edges, Ids, Links, Texts, Vertices, id_at
+from extsearch_converters.formats.edge_removals import listed_blocks
 from extsearch_converters.job import Job
 from extsearch_converters.reading import Pins, PreviewOver, Reading, Source
 from extsearch_converters.settings import settings
@@ -27,7 +28,8 @@ class Preview:
     """What `convert(..., dry_run=True)` returns. Print it to read it.
 
     Attributes:
-        edges: The first few edges of each input, with their ids as text.
+        edges: The first few edges of each input, with their ids as text. In a projection,
+            they are the first rows, each as a vertex and its group.
         options: The keywords for `convert` that pin this reading, so that nothing is guessed.
     """
 
@@ -53,7 +55,7 @@ class _ShownEdge:
 
 
 def preview(job: Job, resources: Resources) -> Preview:
-    """Read the start of each input, and of the files of weights and names."""
+    """Read the start of each input, and of the files of weights, names and removals."""
     reading = Reading(job.options, resources)
     lines: list[str] = []
     edges: list[_ShownEdge] = []
@@ -73,6 +75,10 @@ def preview(job: Job, resources: Resources) -> Preview:
         _read_first_block(job.weights.weights(reading), reading)
     if job.names:
         _read_first_block(job.names.names(reading), reading)
+    for listed in job.without:
+        _read_first_block(listed_blocks(listed, job.sources, reading), reading)
+    for ids in job.without_vertices:
+        _read_first_block(ids.weights(reading), reading)
     options = _common(pins)
     lines += _take_notes(reading)
     if options:
@@ -146,6 +152,9 @@ class _Start:
     def lines(self) -> list[str]:
         if not self.edges:
             return [] if self.finished else [f"{self._name}: no edge came within a few seconds"]
+        if self._reading.options.project:
+            rows = (f"  {quoted(row.source)} in {quoted(row.target)}" for row in self.edges)
+            return ["the first vertices, each in a group:", *rows]
         return ["the first edges:", *map(self._line, self.edges)]
 
     def _line(self, edge: _ShownEdge) -> str:

@@ -7,14 +7,14 @@ from typing import Protocol
 
 from extsearch.base.errors import InputError, quoted
 from extsearch.base.resources import Resources
-from extsearch.base.wording import argument, flag
+from extsearch.base.wording import argument, flag, listed
 from extsearch_converters import footprint
-from extsearch_converters.blocks import Block
+from extsearch_converters.blocks import LEFT, RIGHT, Block
 from extsearch_converters.edge_weights import EdgeWeights
 from extsearch_converters.limits import MAX_DECLARED_EDGES, MAX_VERTICES
 from extsearch_converters.memo import Memo
 from extsearch_converters.missing import Missing
-from extsearch_converters.options import Options
+from extsearch_converters.options import SIDE_NAMES, Options
 
 _MOST_NOTES = 30  # of guesses, and as many of the rest; a folder could bring one for each part
 # What an input may hold that the graph leaves out. See `Reading.ignored`.
@@ -34,6 +34,14 @@ class Pins:
     header: bool | None = None
     columns: str | None = None
     encoding: str | None = None
+
+
+@dataclass(frozen=True)
+class EndColumns:
+    """What an input calls the two sides of its rows."""
+
+    names: tuple[str, str] = ("", "")  # of the LEFT and the RIGHT, where it has any
+    projected: int | None = None  # the side that `project` names, if it names either
 
 
 @dataclass
@@ -60,6 +68,10 @@ class Reading:
     has_names: bool = False  # some input has named a vertex
     first_edge: list[str] | None = None  # if it is not the first to have been yielded
     pins: Pins = field(default_factory=Pins)  # of the current input
+    end_columns: EndColumns = EndColumns()  # of the current input
+    # The `columns` of the graph's inputs, while a list of edges to remove is read. They are taken
+    # only if they suit that list too.
+    likely_ends: tuple[str, ...] = ()
     preview_deadline: float | None = None  # by `time.monotonic`, in a dry run
     bipartite_suggested: bool = False
 
@@ -109,15 +121,51 @@ class Reading:
 
     def held_back(self, ends: list[str]) -> None:
         """Record the current input's first edge, which is about to be yielded after the others."""
-        if self.inputs == 1:
-            sides = ("left:", "right:") if self.options.bipartite else ("", "")
-            self.first_edge = [side + end for side, end in zip(sides, ends, strict=True)]
+        if self.inputs != 1:
+            return
+        sides = ("left:", "right:") if self.options.bipartite else ("", "")
+        self.first_edge = [side + end for side, end in zip(sides, ends, strict=True)]
+        if self.options.project and self.kept_side() == RIGHT:
+            self.first_edge.reverse()
+
+    def kept_side(self) -> int:
+        """The side of the current input whose ids are the vertices of the projection."""
+        wanted = self.options.projected_name
+        if self.end_columns.projected is not None:
+            return self.end_columns.projected
+        if wanted.casefold() in SIDE_NAMES:
+            return SIDE_NAMES.index(wanted.casefold())
+        given = flag("--project", wanted)
+        if not all(self.end_columns.names):
+            raise InputError(
+                f"{self.current}: neither of its sides is called {quoted(wanted)}; in place of "
+                f"{given}, use {self.ways_to_project()}"
+            )
+        left, right = map(quoted, self.end_columns.names)
+        raise InputError(
+            f"{self.current}: its ends are the columns {left} and {right}, and {given} names "
+            f"neither; use {self.ways_to_project()}, or choose others with {argument('--columns')}"
+        )
+
+    def ways_to_project(self) -> str:
+        """The two flags that would project the current input, as in "... left or ... right"."""
+        sides = self.end_columns.names
+        if not all(sides) or sides[LEFT] == sides[RIGHT]:
+            sides = SIDE_NAMES
+        return listed([flag("--project", side) for side in sides], "or")
+
+    def two_sided_mend(self) -> str:
+        """What to do with an input that has two kinds of vertex. It goes on from "use"."""
+        return (
+            f"{flag('--bipartite')} to keep both kinds, or {self.ways_to_project()} to join those "
+            "of one kind that share the other"
+        )
 
     def suggest_bipartite(self, evidence: str) -> None:
         """Note, at most once, that the two ends seem to be numbered apart."""
-        if not (self.options.bipartite or self.bipartite_suggested):
+        if not (self.options.two_sided or self.bipartite_suggested):
             self.bipartite_suggested = True
-            mend = f"if equal ids are different vertices, use {flag('--bipartite')}"
+            mend = f"if equal ids are different vertices, use {self.two_sided_mend()}"
             self.note(f"{evidence}; {mend}", guess=True)
 
     def declare(self, where: str, vertices: int, edges: int = 0) -> None:

@@ -28,5 +28,7 @@ SHAPES = {
     "edge_index": "a row of sources and a row of targets",
     "partitioned": "a partitioned edge list",
 }
-# These can be bipartite: their two ends come from separate columns, or from rows and columns.
-TWO_SIDED = set("edgelist partitioned adjlist matrix edge_index mtx parquet jsonl npy npz".split())
+# These can have two kinds of vertex: their ends come from separate columns, or rows and columns.
+TWO_SIDED = set(
+    "edgelist partitioned adjlist matrix edge_index mtx parquet json jsonl npy npz".split()
+)

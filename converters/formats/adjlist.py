@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from extsearch_converters.blocks import Block, Edges, Vertices, simplest
-from extsearch_converters.formats.sides import LEFT, on_side
+from extsearch_converters.blocks import LEFT, Block, Edges, simplest
+from extsearch_converters.formats.sides import vertices_on_side
 from extsearch_converters.formats.tabular import Heads, pin_header, sample_of
 from extsearch_converters.missing import BLANK_END_MEND
 from extsearch_converters.reading import Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.tables.cells import Cells, read_cells
+from extsearch_converters.tables.endpoints import record_ends
 from extsearch_converters.tables.lists import PUNCTUATION, list_form
 from extsearch_converters.tables.values import interleave
 
@@ -22,6 +23,7 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
     if headed and sample.rows:
         sample.skip_through(sample.rows[0])
         source.details.append("a header")
+        record_ends(sample.rows[0].fields, (0, 2 if form.counted else 1), reading)
     if form.counted:
         source.details.append("with degrees in column 2")
     dialect, blanked = sample.dialect, b""
@@ -38,7 +40,7 @@ def stars(blocks: Iterator[Cells], first_neighbour: int, reading: Reading) -> It
         heads = carrier.of(cells)
         if (empty := heads.lengths() == 0).any() and not reading.missing.allows_blank:
             raise cells.error(int(empty.argmax()), f"the first id is empty; {BLANK_END_MEND}")
-        yield Vertices(on_side(simplest(heads), LEFT, reading))
+        yield vertices_on_side(simplest(heads), LEFT, reading)
         listed = (cells.column_of >= first_neighbour) & (cells.values.lengths() > 0)
         if listed.any():
             sources = simplest(heads)[cells.row_of[listed]]

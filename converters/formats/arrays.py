@@ -70,7 +70,7 @@ def _matrix_score(array: Any, reading: Reading) -> float:
     # Ids would stand in the first two columns, and would not be mostly zeros, or all 0 and 1.
     sparse = (corner[:, :2] == 0).mean() >= 0.5 or np.isin(corner, (0, 1)).all()
     if height != width:
-        return SURE if sparse and (width > 3 or reading.options.bipartite) else NO
+        return SURE if sparse and (width > 3 or reading.options.two_sided) else NO
     if width > SMALL_SQUARE:
         return SURE
     return AS_LIKELY if sparse or (corner == corner.T).all() else NO
@@ -125,7 +125,7 @@ def _as_edges(entries: Entries, name: str, reading: Reading) -> Block:
     present = values != 0
     pairs = np.column_stack([rows, columns])[present]
     flow = matrix_flow(values[present], lambda at: pairs[at].tolist(), name, reading)
-    if reading.options.bipartite:
+    if reading.options.two_sided:
         return Edges(pairs.ravel().astype(np.int64), flow)
     return Links(pairs.ravel().astype(np.uint32), flow)
 

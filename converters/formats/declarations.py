@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass
 
 from extsearch.base.errors import quoted
-from extsearch.base.wording import flag
 from extsearch_converters.reading import DIRECTIONS, Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.tables.columns import is_column_word
@@ -51,10 +50,10 @@ def _read_konects_kind(
 ) -> None:
     if kind[2] != "unweighted" and width > 2:
         reading.found_weights("3")
-    if kind[1] == "bip" and not reading.options.bipartite:
+    if kind[1] == "bip" and not reading.options.two_sided:
         raise sample.text.error(
             "a bipartite KONECT graph numbers each side from 1, so equal ids are different "
-            f"vertices; use {flag('--bipartite')}",
+            f"vertices; use {reading.two_sided_mend()}",
             line,
         )
 

@@ -61,8 +61,8 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
         source.details.append(f"edge weights in {describe_column(found.table.header, flow.weight)}")
     yield from _READERS[found.content](sample, found, flow, reading)
     if source.leaf.endswith(".e") and (vertices := source.sibling(".e", ".v")):  # Graphalytics'
-        if reading.options.bipartite:
-            raise one_sided(vertices.name)
+        if reading.options.two_sided:
+            raise one_sided(vertices.name, reading.options)
         source.details.append(f"vertices from {vertices.name}")
         for block in Table(vertices.text(), Layout(columns=(0, 0)), reading).read():
             yield Vertices(block.values[::2])
@@ -165,8 +165,8 @@ def _vertices_and_edges(
     sample: Sample, found: EdgeLayout, flow: FlowColumns, reading: Reading
 ) -> Iterator[Block]:
     """As Neo4j exports a database: a node's row leaves the ends empty."""
-    if reading.options.bipartite:
-        raise one_sided(sample.text.name)
+    if reading.options.two_sided:
+        raise one_sided(sample.text.name, reading.options)
     label = declared_names(found.table, reading.naming_attribute)
     for cells in read_cells(sample.text, found.layout):
         ids = cells.column(node_key(list(found.table.header)) or 0)

@@ -6,15 +6,15 @@ from functools import partial
 from typing import Any
 
 from extsearch.base.errors import InputError, quoted
-from extsearch.base.wording import flag
-from extsearch_converters.blocks import Block, Edges, Ids, Vertices, id_at, spans
+from extsearch_converters.blocks import Block, Edges, Ids, id_at, spans
 from extsearch_converters.decimals import row_place
 from extsearch_converters.formats.arrays import CORNER, SMALL_SQUARE, matrix_flow
-from extsearch_converters.formats.sides import on_side
+from extsearch_converters.formats.sides import vertices_on_side
 from extsearch_converters.reading import Reading
 from extsearch_converters.tables.arrow import arrow_ids, arrow_sample, arrow_values
 from extsearch_converters.tables.columns import Pair, find_column, is_attribute_name
 from extsearch_converters.tables.end_names import are_paired, named_pairs
+from extsearch_converters.tables.endpoints import record_ends
 from extsearch_converters.tables.flows import FlowColumns
 from extsearch_converters.tables.sample import SAMPLE_ROWS
 from extsearch_converters.tables.values import (
@@ -117,6 +117,7 @@ class Frames:
 
     def _edges(self, frame: "_Frame", span: slice, columns: Pair, flow: FlowColumns) -> Edges:
         name, reading = self._name, self._reading
+        record_ends(frame.header, columns, reading)  # the part before may have had other columns
         as_ids = arrow_ids if frame.is_arrow else objects_as_ids
 
         def values(at: int) -> Any:
@@ -144,16 +145,18 @@ class Frames:
 
     def _matrix(self, table: Any) -> Iterator[Block]:
         name, reading = self._name, self._reading
-        if not reading.options.bipartite and set(table.index) != set(table.columns):
+        axes = ["" if axis.name is None else str(axis.name) for axis in table.axes]
+        record_ends(axes, (0, 1), reading)  # `crosstab` and `pivot` name both
+        if not reading.options.two_sided and set(table.index) != set(table.columns):
             raise InputError(
-                f"{name} is a matrix whose rows and columns have different labels; use "
-                f"{flag('--bipartite')} if they are two kinds of vertex"
+                f"{name} is a matrix whose rows and columns have different labels; if they are "
+                f"two kinds of vertex, use {reading.two_sided_mend()}"
             )
         reading.pins.format = "matrix"
         down, across = (objects_as_ids(list(axis), name) for axis in (table.index, table.columns))
         for side, ids in enumerate((down, across)):
             for span in spans(len(ids)):
-                yield Vertices(on_side(ids[span], side, reading))
+                yield vertices_on_side(ids[span], side, reading)
         for span in spans(len(table), max(ROWS_AT_ONCE // max(table.shape[1], 1), 1)):
             try:
                 block = table.iloc[span].to_numpy(float, na_value=0)

@@ -8,7 +8,7 @@ from extsearch_converters.formats import FORMATS, SHAPES, TWO_SIDED, partitioned
 from extsearch_converters.formats.detect import detect
 from extsearch_converters.formats.incomplete_rows import IncompleteRows
 from extsearch_converters.formats.sides import one_sided, with_sides
-from extsearch_converters.reading import Pins, Reading
+from extsearch_converters.reading import EndColumns, Pins, Reading
 from extsearch_converters.sources.files import Files
 from extsearch_converters.sources.inputs import Input, open_inputs
 
@@ -25,6 +25,7 @@ class GraphFiles(Files):
                 reading.current = source.name
                 reading.inputs += 1
                 reading.pins = Pins()
+                reading.end_columns = EndColumns()
                 format = detect(source)
                 try:
                     yield from _read(source, format, incomplete, reading)
@@ -43,8 +44,8 @@ def _read(
 ) -> Iterator[Block]:
     if format in ("json", "jsonl"):
         partitioned.refuse_in_json(source)
-    if reading.options.bipartite and format not in TWO_SIDED:
-        raise one_sided(f"{source.name}, as {_TITLES[format]},")
+    if reading.options.two_sided and format not in TWO_SIDED:
+        raise one_sided(f"{source.name}, as {_TITLES[format]},", reading.options)
     reader = importlib.import_module(f"{__package__}.{format}")
     blocks = incomplete.dropped_from(source.checked(reader.read(source, reading)))
     for block in with_sides(blocks, reading):

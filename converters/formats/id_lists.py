@@ -33,9 +33,11 @@ def _without_weights(ids: Ids, name: str) -> Entries[NDArray[np.float64]]:
 
 
 class IdFile(WeightFile):
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    """`option` is the flag that the file was given to."""
+
+    def __init__(self, path: str | os.PathLike[str], option: str = "--among") -> None:
         if not os.path.exists(path):
-            raise InputError(f"{argument('--among')} takes a file of ids; there is no file {path}")
+            raise InputError(f"{argument(option)} takes a file of ids; there is no file {path}")
         super().__init__(Path(path))
 
     def weights(self, reading: Reading) -> Iterator[Entries[NDArray[np.float64]]]:
@@ -72,9 +74,8 @@ class IdFile(WeightFile):
 class IdValues:
     """Of a mapping, these are its keys, and of a pandas Series, its values."""
 
-    name = argument("--among")
-
-    def __init__(self, ids: Iterable[Any]) -> None:
+    def __init__(self, ids: Iterable[Any], option: str = "--among") -> None:
+        self.name = argument(option)
         if hasattr(ids, "to_pylist"):  # Arrow's own scalars are no ids
             ids = ids.to_pylist()
         self._ids = ids if isinstance(ids, np.ndarray | list) else list(ids)

@@ -6,8 +6,18 @@ import numpy as np
 
 from extsearch.base.errors import UsageError
 from extsearch.base.wording import argument
-from extsearch_converters.blocks import Block, Edges, Ids, Links, Texts, Vertices, simplest
-from extsearch_converters.formats.sides import LEFT, PREFIXES, RIGHT, on_side
+from extsearch_converters.blocks import (
+    LEFT,
+    RIGHT,
+    Block,
+    Edges,
+    Ids,
+    Links,
+    Texts,
+    Vertices,
+    simplest,
+)
+from extsearch_converters.formats.sides import PREFIXES, vertices_on_side
 from extsearch_converters.reading import Reading
 
 
@@ -54,7 +64,7 @@ class IncompleteRows:
             alone = block.ends[side::2][~complete & ~absent[side::2]]
             if len(alone):
                 self._moved_vertices = True
-                yield Vertices(on_side(_plain(alone), side, self._reading))
+                yield vertices_on_side(_plain(alone), side, self._reading)
 
     def _vertices(self, block: Vertices) -> Iterator[Vertices]:
         missing = self._reading.missing
@@ -66,7 +76,7 @@ class IncompleteRows:
         self._moved_vertices |= not kept.all()
         if kept.any():
             names = None if block.names is None else block.names[kept]
-            yield Vertices(_plain(block.ids[kept]), names)
+            yield Vertices(_plain(block.ids[kept]), names, block.side)
 
 
 def _plain(ids: Ids) -> Ids:

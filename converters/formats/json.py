@@ -17,6 +17,7 @@ from extsearch_converters.formats.json_edges import EdgeBatch, EdgeRecords
 from extsearch_converters.formats.json_items import PROPERTY, Item, Path, read_items
 from extsearch_converters.formats.json_nodes import Nodes, Reference, integers_among
 from extsearch_converters.formats.node_checks import with_checked_nodes
+from extsearch_converters.formats.sides import one_sided
 from extsearch_converters.formats.spool import Spool, spooling
 from extsearch_converters.reading import DIRECTIONS, Reading
 from extsearch_converters.sources.inputs import Input
@@ -39,6 +40,8 @@ _MOST_DECLARATIONS = 100  # a graph has one or two; the rest of a document might
 def read(source: Input, reading: Reading) -> Iterator[Block]:
     wanted = [reading.naming_attribute] if reading.naming_attribute else None
     if cx.is_cx(source.text()):
+        if reading.options.two_sided:
+            raise one_sided(source.name, reading.options)
         return cx.read(source, wanted)
     return with_checked_nodes(_read_document(source, wanted, only_nodes=False), source)
 
@@ -126,6 +129,8 @@ class _Graph:
             raise self._second_graph()
         record = json_values.as_record(item.value)
         if item.role == _NODES or (item.role == _EITHER and self._is_node(record)):
+            if self._source.reading.options.two_sided:
+                raise one_sided(self._source.name, self._source.reading.options)
             if item.key:  # the nodes are a map from their ids
                 fields = record if isinstance(item.value, dict) else {"label": item.value}
                 record = fields | {"id": item.key}

@@ -23,6 +23,7 @@ from extsearch_converters.formats.json_values import Number, Record
 from extsearch_converters.missing import BLANK_END_MEND
 from extsearch_converters.reading import DIRECTIONS, EDGE_VALUES
 from extsearch_converters.sources.inputs import Input
+from extsearch_converters.tables.endpoints import record_ends
 from extsearch_converters.tables.flows import weight_name
 from extsearch_converters.tables.sample import SAMPLE_ROWS
 from extsearch_converters.tables.values import edge_columns
@@ -160,6 +161,8 @@ class EdgeRecords:
             layout = self._declared_layout(dialect, *_flattened(dialect.edges_in(first)))
         else:
             layout = self._table_layout(dialect or RECORDS, *_flattened(first))
+        if not layout.is_table:
+            record_ends([*map(str, layout.ends)], (0, 1), self._reading)
         first_end, second_end = map(_described, layout.ends)
         self._source.details.append(f"ends in {first_end} and {second_end}")
         return layout

@@ -41,8 +41,8 @@ class NodeBatch:
 
 def node_id(node: Record, source: Input, line: int) -> str:
     """Refuses a node that has none."""
-    if source.reading.options.bipartite:
-        raise one_sided(source.name)
+    if source.reading.options.two_sided:
+        raise one_sided(source.name, source.reading.options)
     try:
         id = json_values.as_id(json_values.id_of(node))
     except ValueError:

@@ -10,16 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.base.errors import InputError, quoted
-from extsearch.base.wording import flag
 from extsearch_converters._texts import Spelling
-from extsearch_converters.blocks import Block, Edges, Flow, Ids, Texts, Vertices, simplest, spans
+from extsearch_converters.blocks import Block, Edges, Flow, Ids, Texts, simplest, spans
 from extsearch_converters.decimals import line_place
-from extsearch_converters.formats.sides import NOT_SQUARE, on_side
+from extsearch_converters.formats.sides import not_square, vertices_on_side
 from extsearch_converters.formats.spool import Spool, spooling
 from extsearch_converters.formats.tabular import pin_header, sample_of
 from extsearch_converters.reading import Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.tables.cells import Cells, read_cells
+from extsearch_converters.tables.endpoints import record_ends
 from extsearch_converters.tables.matrices import NO_EDGE, MatrixForm, matrix_form
 from extsearch_converters.tables.values import interleave
 
@@ -50,9 +50,11 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
                 break
         else:
             rows, columns = scan.labels(source.name)
+        if form.header and form.row_labels and len(scan.header) > len(columns):
+            record_ends([scan.header[0], ""], (0, 1), reading)  # the corner says what the rows are
         for side, ids in enumerate((rows, columns)):
             for span in spans(len(ids)):
-                yield Vertices(on_side(ids[span], side, reading))
+                yield vertices_on_side(ids[span], side, reading)
         for row, column, weights in entries:
             yield Edges(interleave(rows[row], columns[column]), Flow(weights))
 
@@ -67,7 +69,7 @@ class _Scan:
         self._delimiter = delimiter
         self._weighted = reading.edge_weights.own(reading.current, present=True)
         self.entries = 0
-        self._header: list[str] = []
+        self.header: list[str] = []
         self._row_labels: list[str] = []
         self._rows = -1 if form.header else 0  # how many have begun; a header's row is -1
         self._width: int | None = None
@@ -79,7 +81,7 @@ class _Scan:
         rows = cells.row_of + first_row
         columns = cells.column_of - 1 if self._form.row_labels else cells.column_of  # labels are -1
         self._rows = first_row + len(cells)
-        self._keep(self._header, cells.values[rows < 0])
+        self._keep(self.header, cells.values[rows < 0])
         self._keep(self._row_labels, cells.values[(rows >= 0) & (columns < 0)])
         self._check_widths(cells, rows, columns)
         filled = np.flatnonzero((rows >= 0) & (columns >= 0) & (cells.values.lengths() > 0))
@@ -121,14 +123,14 @@ class _Scan:
     def labels_so_far(self) -> tuple[Ids, Ids]:
         """As `labels`, but unchecked, for a matrix of which only the top has been read."""
         width = max(self._width or 0, self._rightmost + 1)
-        columns = self._header[-width:] if len(self._header) >= width else []
+        columns = self.header[-width:] if len(self.header) >= width else []
         rows = self._row_labels or (columns if len(columns) >= self._rows else [])
         return _ids(rows, self._rows), _ids(columns, width)
 
     def labels(self, name: str) -> tuple[Ids, Ids]:
         """The ids of the rows and of the columns, once all have been read."""
         height, width = max(self._rows, 0), self._width or 0
-        rows, columns = self._row_labels, self._header
+        rows, columns = self._row_labels, self.header
         if self._form.trailing and self._rightmost < width - 1:
             width, columns = width - 1, columns[:-1]
         if len(columns) == width + 1 and self._form.row_labels:
@@ -138,13 +140,14 @@ class _Scan:
         for labels in (rows, columns):
             if "" in labels or len(set(labels)) < len(labels):
                 raise InputError(f"{name}: a label is empty or repeated; give each its own")
-        if not self._reading.options.bipartite:
+        if not self._reading.options.two_sided:
             if height != width:
-                raise InputError(f"{name}: {NOT_SQUARE.format(height, width)}")
+                raise not_square(name, height, width, self._reading)
             if rows and columns and (strays := set(rows) - set(columns)):
                 raise InputError(
                     f"{name}: the row {quoted(min(strays))} has no column of that name; label them "
-                    f"alike, or use {flag('--bipartite')} if they are two kinds of vertex"
+                    f"alike, or if they are two kinds of vertex, use "
+                    f"{self._reading.two_sided_mend()}"
                 )
             rows, columns = rows or columns, columns or rows
         return _ids(rows, height), _ids(columns, width)

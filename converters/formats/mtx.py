@@ -36,7 +36,7 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
     flow = _flow(set(banner.lower().split()), source.name, reading)
     sizes = _read_sizes(text, comments)
     layout = Layout(comments=b"%", expected="a row and a column")
-    if flow.mutual and reading.options.bipartite:
+    if flow.mutual and reading.options.two_sided:
         return _with_other_half(read_numbered(source, layout, replace(flow, mutual=False), sizes))
     return read_numbered(source, layout, flow, sizes)
 
@@ -53,7 +53,7 @@ def _flow(banner: set[str], name: str, reading: Reading) -> FlowColumns:
         reading.ignored.add(EDGE_VALUES)
     elif banner & {"real", "integer", "double"}:
         reading.found_weights()
-    if "general" in banner and not reading.options.bipartite:
+    if "general" in banner and not reading.options.two_sided:
         reading.ignored.add(DIRECTIONS)
     weighted = reading.edge_weights.own(name, present=not banner & {"pattern", "complex"})
     return FlowColumns(_VALUE_COLUMN if weighted else None, mutual=bool(banner & _HALF_STORED))

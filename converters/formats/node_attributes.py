@@ -46,6 +46,9 @@ def read_attribute(
         edge_weights=None,
         min_edge_weight=None,
         bipartite=False,
+        project=None,
+        min_shared=None,
+        max_group=None,
         columns=None,
     )
     source.reading = replace(reading, options=options, ignored=set(), notes=[])

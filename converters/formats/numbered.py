@@ -35,7 +35,7 @@ def read_numbered(
     source: Input, layout: Layout, flow: FlowColumns, sizes: Sizes
 ) -> Iterator[Block]:
     text, reading = source.text(), source.reading
-    where, two_sided = f"{text.name}, line {sizes.line}", reading.options.bipartite
+    where, two_sided = f"{text.name}, line {sizes.line}", reading.options.two_sided
     reading.declare(where, max(sizes.rows, sizes.columns), sizes.entries)
     # This refuses a matrix that is too large, or that is not square and has one kind of vertex.
     next(matrix_vertices(sizes.rows, sizes.columns, 1, where, reading), None)

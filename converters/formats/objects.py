@@ -94,8 +94,8 @@ class InMemory:
         reading.inputs += 1
         if not is_graph(self._thing):
             blocks = Containers(self.name, reading).blocks(self._thing)
-        elif reading.options.bipartite:
-            raise one_sided(self.name)
+        elif reading.options.two_sided:
+            raise one_sided(self.name, reading.options)
         else:
             blocks = self._graph(reading)
         incomplete = IncompleteRows(reading)

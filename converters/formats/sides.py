@@ -1,4 +1,9 @@
-"""Keeps the two ends of each edge of a bipartite graph apart, as `left:ID` and `right:ID`."""
+"""Keeps apart the two sides of an input that has two kinds of vertex.
+
+A bipartite graph has both, as `left:ID` and `right:ID`. A projection keeps one side's ids as they
+are, and the other's are its *groups*. Its rows leave here with the vertex first and the group
+second, whichever way round the input had them.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -6,9 +11,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from extsearch.base.errors import InputError, UsageError
-from extsearch.base.wording import flag
+from extsearch.base.wording import argument, flag
 from extsearch_converters.blocks import (
     BLOCK_IDS,
+    LEFT,
+    RIGHT,
     Block,
     Edges,
     Ids,
@@ -18,14 +25,10 @@ from extsearch_converters.blocks import (
     numbered_vertices,
     spans,
 )
+from extsearch_converters.options import Options
 from extsearch_converters.reading import Reading
 from extsearch_converters.tables.values import interleave
 
-NOT_SQUARE = (
-    f"the matrix is {{}} by {{}}, but a graph's is square; use {flag('--bipartite')} if its rows "
-    "and columns are two kinds of vertex"
-)
-LEFT, RIGHT = 0, 1
 PREFIXES = Texts.of(["left:", "right:"])
 _SIDED_BLOCK_IDS = BLOCK_IDS // 4  # an id with its prefix takes several times an integer's room
 
@@ -37,28 +40,61 @@ class _Sides:
     are_integers: dict[int, bool] = field(default_factory=dict)
 
 
-def one_sided(name: str) -> UsageError:
+def not_square(where: str, rows: int, columns: int, reading: Reading) -> InputError:
+    return InputError(
+        f"{where}: the matrix is {rows} by {columns}, but a graph's is square; if its rows and "
+        f"columns are two kinds of vertex, use {reading.two_sided_mend()}"
+    )
+
+
+def one_sided(name: str, options: Options) -> UsageError:
     """The error for an input that has one kind of vertex, when two were asked for."""
+    asked = argument("--project") if options.project else flag("--bipartite")
     return UsageError(
-        f"{flag('--bipartite')} is for tables and matrices, and {name} gives each vertex an id of "
-        "its own; leave it out"
+        f"{asked} is for tables and matrices, and {name} gives each vertex an id of its own; "
+        "leave it out"
     )
 
 
 def with_sides(blocks: Iterator[Block], reading: Reading) -> Iterator[Block]:
     """Put the ends of edges on their sides. Readers put their Vertices on a side themselves."""
+    if reading.options.project:
+        return _as_memberships(blocks, reading)
+    return _with_prefixes(blocks, reading)
+
+
+def _as_memberships(blocks: Iterator[Block], reading: Reading) -> Iterator[Block]:
+    """Put the kept side first, and leave out the declarations of groups, which join nobody."""
+    for block in blocks:
+        kept = reading.kept_side()
+        if isinstance(block, Vertices):
+            if block.side == kept:
+                yield block
+        elif isinstance(block, Edges) and kept == RIGHT:
+            other_end = np.arange(len(block.ends)) ^ 1
+            yield Edges(block.ends[other_end])
+        else:
+            yield block
+
+
+def _with_prefixes(blocks: Iterator[Block], reading: Reading) -> Iterator[Block]:
     for block in blocks:
         if not (reading.options.bipartite and isinstance(block, Edges)):
             yield block
             continue
         for span in spans(len(block.ends), _SIDED_BLOCK_IDS):
             ends = block.ends[span]
-            sources = on_side(ends[0::2], LEFT, reading)
-            targets = on_side(ends[1::2], RIGHT, reading)
+            sources = _prefixed(ends[0::2], LEFT, reading)
+            targets = _prefixed(ends[1::2], RIGHT, reading)
             yield Edges(interleave(sources, targets), block.flow[span.start // 2 : span.stop // 2])
 
 
-def on_side(ids: Ids, side: int, reading: Reading) -> Ids:
+def vertices_on_side(ids: Ids, side: int, reading: Reading) -> Vertices:
+    """Declares vertices of the LEFT or RIGHT side. In a graph of one kind, that changes nothing."""
+    return Vertices(_prefixed(ids, side, reading), side=side)
+
+
+def _prefixed(ids: Ids, side: int, reading: Reading) -> Ids:
     """The ids with the prefix of the LEFT or RIGHT side, if the graph is bipartite."""
     if not reading.options.bipartite or not len(ids):
         return ids
@@ -78,13 +114,13 @@ def on_side(ids: Ids, side: int, reading: Reading) -> Ids:
 def matrix_vertices(
     rows: int, columns: int, first: int, where: str, reading: Reading
 ) -> Iterator[Vertices]:
-    """A matrix's vertices, numbered from `first`. In a bipartite one, columns follow the rows."""
-    two_sided = reading.options.bipartite
+    """A matrix's vertices, numbered from `first`. With two sides, columns follow the rows."""
+    two_sided = reading.options.two_sided
     if rows != columns and not two_sided:
-        raise InputError(f"{where}: {NOT_SQUARE.format(rows, columns)}")
+        raise not_square(where, rows, columns, reading)
     counts = [rows, columns] if two_sided else [rows]
     reading.declare(where, sum(counts))
     for side, count in enumerate(counts):
         for block in numbered_vertices(first, count):
             for span in spans(len(block.ids), _SIDED_BLOCK_IDS if two_sided else BLOCK_IDS):
-                yield Vertices(on_side(block.ids[span], side, reading))
+                yield vertices_on_side(block.ids[span], side, reading)

@@ -6,7 +6,7 @@ set those are for the edges.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -53,6 +53,13 @@ class Entries(Generic[Values]):
     where: Place
     bare_ids: bool = False  # the file lists ids and nothing else
     delimiter: str = ""  # of the text that they were split from, which hints at the decimal mark
+
+
+@dataclass
+class ListHeadings:
+    """The first lines of lists of ids that were taken for headers, and so for no ids."""
+
+    words: list[str] = field(default_factory=list)
 
 
 class _VertexTable(Files):
@@ -231,8 +238,8 @@ def _lists_only_ids(sample: Sample) -> bool:
         return all(len(row) == 1 for row in rows)
     if len(rows[0]) == 1 and names.named(rows[0].fields, names.ID_NAMES) is not None:
         return True
-    later = (field for row in rows for field in row.fields[1:])
-    return not any(is_amount(field) or field.lower() in _WORDS_AMONG_WEIGHTS for field in later)
+    later = (cell for row in rows for cell in row.fields[1:])
+    return not any(is_amount(cell) or cell.lower() in _WORDS_AMONG_WEIGHTS for cell in later)
 
 
 def _bare_ids(sample: Sample, reading: Reading) -> Iterator[Entries[Texts]]:
@@ -240,6 +247,7 @@ def _bare_ids(sample: Sample, reading: Reading) -> Iterator[Entries[Texts]]:
     above_numbers = not is_number(first[0]) and mostly((is_integer(row[0]) for row in body), 1)
     if above_numbers or names.named(first.fields, names.ID_NAMES + names.LABEL_NAMES) is not None:
         sample.skip_through(first)
+        reading.memo.of(ListHeadings).words.append(first[0])
     delimiter = "\t" if sample.delimiter == " " else sample.delimiter  # an id may hold spaces
     table = Table(sample.text, Layout(delimiter, (0, 0), widest=1, expected="an id"), reading)
     for block in table.read(as_text=True):

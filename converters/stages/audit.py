@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from extsearch.base.allocation import allocate
 from extsearch.base.errors import quoted
-from extsearch.base.progress import Progress
 from extsearch.base.wording import argument, flag
 from extsearch_converters.blocks import Texts, id_at, spans
 from extsearch_converters.reading import DIRECTIONS, EDGE_VALUES, Reading
@@ -32,8 +31,10 @@ _CHECK = f"check the first edge, and see {argument('--columns')} and {argument('
 
 
 class Audit:
-    def __init__(self, vertices: VertexSet, reading: Reading) -> None:
-        self._vertices, self._reading = vertices, reading
+    """In a projection, each row's second end is among the `groups`."""
+
+    def __init__(self, vertices: VertexSet, groups: VertexSet | None, reading: Reading) -> None:
+        self._vertices, self._groups, self._reading = vertices, groups, reading
         self._first_edge: list[int] = []
         # For each vertex, its bits. This is None once there is no more need to watch.
         self._sides: NDArray[np.uint8] | None = allocate(vertices.capacity, np.uint8)
@@ -44,7 +45,7 @@ class Audit:
         """Take in each block of numbered edges, as read, from one thread at a time."""
         self._first_edge = self._first_edge or ends[:2].tolist()
         has_seen_enough = self._shared and self._rows > _WATCHED_EDGES
-        if has_seen_enough or self._reading.options.bipartite or not self._reading.from_table:
+        if has_seen_enough or self._reading.options.two_sided or not self._reading.from_table:
             self._sides = None
         if self._sides is None:
             return
@@ -62,24 +63,32 @@ class Audit:
         if self._sides is not None and self._rows >= _FEWEST and self._vertices.merged is None:
             self._check_sides(self._sides[: len(self._vertices)])
         self._sides = None
-        if self._reading.guessed_ends:
+        if self._reading.guessed_ends and self._groups is None:
             self._check_leaves()
+        self._check_ids(self._vertices, "vertex")
+        if self._groups:
+            self._check_ids(self._groups, "group")
+
+    def _check_ids(self, side: VertexSet, noun: str) -> None:
+        """`noun` is what a note calls one of them."""
         if self._reading.from_table:
-            self._check_placeholders()
-        if isinstance(ids := self._vertices.table.ids(), Texts):
+            self._check_placeholders(side, noun)
+        if isinstance(ids := side.table.ids(), Texts):
             self._check_lookalike_ids(ids)
 
     def _summarise(self) -> None:
-        vertices, reading, numbers = self._vertices, self._reading, self._first_edge
-        if not numbers:
+        reading = self._reading
+        if not self._first_edge:
             return
-        if vertices.merged is not None:
-            numbers = vertices.merged[numbers].tolist()
-        first_read = [id_at(vertices.table.ids(), number) for number in numbers]
+        first_read = [
+            *map(_id_of, self._first_edge, (self._vertices, self._groups or self._vertices))
+        ]
         source, target = map(quoted, reading.first_edge or first_read)
         summary = f"the first edge joins {source} and {target}"
         if reading.options.directed:
             summary = f"the first edge goes from {source} to {target}"
+        elif reading.options.project:
+            summary = f"the first row puts the vertex {source} in the group {target}"
         used = {DIRECTIONS: reading.options.directed, EDGE_VALUES: reading.edge_weights.wanted}
         if ignored := sorted(one for one in reading.ignored if not used[one]):
             summary += f"; {' and '.join(ignored)} were ignored"
@@ -93,7 +102,7 @@ class Audit:
             doubt = f"that is right if they hold two kinds of thing, and otherwise {_CHECK}"
             reading.note(f"{unshared}; {doubt}", guess=True)
         elif not self._shared:
-            reading.note(unshared)
+            reading.note(f"{unshared}; to join those of one kind, use {reading.ways_to_project()}")
         elif self._loops and not isinstance(ids, Texts):
             in_columns = (ids[(sides & side) > 0] for side in (_SOURCE, _TARGET))
             fewer, more = sorted(in_columns, key=len)
@@ -115,9 +124,9 @@ class Audit:
                 guess=True,
             )
 
-    def _check_placeholders(self) -> None:
+    def _check_placeholders(self, side: VertexSet, noun: str) -> None:
         """Note an id that probably means "none", and so joins vertices that are not related."""
-        ids, mentions = self._vertices.table.ids(), self._vertices.mentions[: len(self._vertices)]
+        ids, mentions = side.table.ids(), side.mentions[: len(side)]
         average = mentions.mean()
         if isinstance(ids, Texts):
             fewest = dict.fromkeys(_PLACEHOLDERS, 0) | dict.fromkeys(
@@ -129,10 +138,10 @@ class Audit:
             spellings = (
                 [f"left:{word}", f"right:{word}"] if self._reading.options.bipartite else [word]
             )
-            numbers = self._vertices.table.find(Texts.of(spellings))
+            numbers = side.table.find(Texts.of(spellings))
             if (rows := int(mentions[numbers[numbers != ABSENT]].sum())) > too_few:
                 self._reading.note(
-                    f"a vertex called {quoted(word)} is in {rows:,} of the rows; if that means "
+                    f"a {noun} called {quoted(word)} is in {rows:,} of the rows; if that means "
                     f"none, use {flag('--missing', word)}",
                     guess=True,
                 )
@@ -151,15 +160,20 @@ class Audit:
         )
 
 
+def _id_of(number_as_read: int, side: VertexSet) -> bytes | int:
+    number = number_as_read if side.merged is None else int(side.merged[number_as_read])
+    return id_at(side.table.ids(), number)
+
+
 def _escaped(text: str) -> str:
     return text.encode("ascii", "backslashreplace").decode()
 
 
-def audit_repeats(rows: int, edges: int, progress: Progress) -> None:
-    """Note it if nearly all the `rows` that were no self-loops repeated one of the `edges`."""
-    if rows >= _FEWEST and rows - edges >= _NEARLY_ALL * rows:
-        progress.note(
-            f"{rows - edges:,} of the {rows:,} rows repeated an edge; that is right for a log of "
-            f"events, and otherwise {_CHECK}",
-            guess=True,
-        )
+def repeats_note(rows: int, edges: int) -> str | None:
+    """A doubt, if nearly all the `rows` that were no self-loops repeated one of the `edges`."""
+    if rows < _FEWEST or rows - edges < _NEARLY_ALL * rows:
+        return None
+    return (
+        f"{rows - edges:,} of the {rows:,} rows repeated an edge; that is right for a log of "
+        f"events, and otherwise {_CHECK}"
+    )

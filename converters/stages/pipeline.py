@@ -1,5 +1,7 @@
 """The conversion, stage by stage: read, drop repeats, weigh, rank, sort by rank.
 
+Between reading and the rest, a job may project the rows, and remove edges and vertices.
+
 Memory is per-vertex arrays plus one piece of the edge list for each worker. Edges wait in scratch
 files, where the page cache keeps as many as the machine has room for.
 
@@ -8,6 +10,7 @@ after any of them. Whatever else later stages need of it, it returns, and the jo
 """
 
 from dataclasses import replace
+from functools import partial
 
 from extsearch.base.budget import resident
 from extsearch.base.resources import Resources
@@ -15,8 +18,11 @@ from extsearch_converters import footprint
 from extsearch_converters.job import Job
 from extsearch_converters.stages.influence.weigh import weigh
 from extsearch_converters.stages.numbering.ingest import ingest
+from extsearch_converters.stages.projection.steps import Projection
 from extsearch_converters.stages.ranked import RankedGraph
+from extsearch_converters.stages.removal.steps import Removal
 from extsearch_converters.stages.scratch.arrays import Arrays
+from extsearch_converters.stages.scratch.census import Census
 from extsearch_converters.stages.scratch.journal import Scratch
 from extsearch_converters.stages.settings import settings
 from extsearch_converters.stages.sorting.steps import SortingSteps
@@ -33,10 +39,13 @@ def rank_graph(job: Job, resources: Resources, scratch: Scratch) -> RankedGraph:
     arrays = Arrays(scratch)
     stage = scratch.stage
 
-    census = stage("read", lambda: ingest(job, resources, arrays, scratch.piece))
+    census = stage("read", lambda: ingest(job, resources, scratch))
     resources.budget.require(census["needed"], f"{census['vertices']:,} vertices")
-    for text, guess in census["notes"]:
-        resources.progress.note(text, guess)
+    _give_notes(census["notes"], resources)
+    if job.options.project:
+        census = _project(job, census, resources, scratch)
+    if job.removes:
+        census = _remove(job, census, resources, scratch)
     steps = SortingSteps(job.options, resources, scratch, census)
 
     if isinstance(job.weights, str):
@@ -56,6 +65,38 @@ def rank_graph(job: Job, resources: Resources, scratch: Scratch) -> RankedGraph:
         last_sort = steps.pairs_by_rank()
         proper_lines = stage("split", lambda: steps.split(last_sort, arrays.by_rank))
     return RankedGraph(census, proper_lines, arrays, last_sort, resources)
+
+
+def _project(job: Job, census: Census, resources: Resources, scratch: Scratch) -> Census:
+    """Replace the memberships that were read by the edges between those who share groups."""
+    projection = Projection(job, census, resources, scratch)
+    counts = scratch.stage("group", projection.sort_memberships)
+    _give_notes(counts["notes"], resources)
+    projection.discard_unsorted()
+    projected = scratch.stage("project", lambda: projection.make_edges(counts))
+    _give_notes(projected["notes"], resources)
+    projection.discard_sorted()
+    return projected
+
+
+def _remove(job: Job, census: Census, resources: Resources, scratch: Scratch) -> Census:
+    """Take the listed edges, and those of the removed vertices, out of the pairs."""
+    removal = Removal(census, resources, scratch)
+    if census["listed"]:
+        census = scratch.stage("edge removal", partial(removal.drop_listed_edges, census))
+        _give_notes(census["notes"], resources)
+        removal.discard_listed()
+    # A projection has left the removed vertices out already.
+    if census["removed"]["vertices"] and not job.options.project:
+        census = scratch.stage("vertex removal", partial(removal.drop_edges_of_vertices, census))
+        removal.discard_dropped()
+    scratch.stage("recount", partial(removal.count_mentions, census))
+    return census
+
+
+def _give_notes(notes: list[tuple[str, bool]], resources: Resources) -> None:
+    for text, guess in notes:
+        resources.progress.note(text, guess)
 
 
 def _begin_or_resume(job: Job, resources: Resources, scratch: Scratch) -> int:

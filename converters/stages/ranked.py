@@ -4,32 +4,19 @@ The store's writer reads it as streams. The last sort of the edges happens here,
 time, as the rows are asked for.
 """
 
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.base.allocation import allocate
 from extsearch.base.resources import Resources
-from extsearch.base.threads import ordered_map
 from extsearch_converters.blocks import Texts, spans
 from extsearch_converters.stages.numbering.ids import count_mentions
 from extsearch_converters.stages.scratch.arrays import Arrays
 from extsearch_converters.stages.scratch.census import Census
-from extsearch_converters.stages.sorting.buckets import as_rows
+from extsearch_converters.stages.sorting.rows import SortedRows, sorted_rows
 from extsearch_converters.stages.sorting.sorter import Sorter
-
-
-class SortedRows(NamedTuple):
-    """The rows of the vertices from rank `first` on, end to end in `neighbours`.
-
-    If there is only one row, it may go on in the next block.
-    """
-
-    first: int
-    lengths: NDArray[np.uint32]
-    neighbours: NDArray[np.uint32]
 
 
 class RankedGraph:
@@ -44,13 +31,14 @@ class RankedGraph:
         """`proper_lines` were not self-loops. `sorter` has scattered the edges by rank."""
         self._arrays = arrays
         self._sorter = sorter
-        self._progress = resources.progress
+        self._resources = resources
         self.threads = resources.threads
         self.vertices = census["vertices"]
         self.has_text_ids = census["text_ids"]
         self.has_names = census["named"]
         self.self_loops = census["earlier_loops"] + census["lines"] - proper_lines
         self.edges_with_repeats = census["earlier_repeats"] + proper_lines - census["mirrored"]
+        self.removed = census["removed"]
         self.max_degree = 0  # known once the rows have been read
 
     def rows(self) -> Iterator[SortedRows]:
@@ -68,25 +56,7 @@ class RankedGraph:
         self.max_degree = int(degrees.max())
 
     def _sorted_rows(self) -> Iterator[SortedRows]:
-        partitions = self._sorter.partitions
-        # Each thread fills one buffer while the caller reads another. `as_rows` needs an entry to
-        # spare.
-        buffers = [allocate(self._sorter.capacity + 1, np.uint32) for _ in range(self.threads + 1)]
-
-        def blocks_of(number: int) -> Iterator[SortedRows]:
-            partition = partitions[number]
-            neighbours = buffers[number % len(buffers)]
-            for keys in self._sorter.sorted(number):
-                yield SortedRows(partition.first, *as_rows(keys, partition, neighbours))
-
-        def prepare(number: int) -> Iterable[SortedRows]:
-            # An oversized partition's blocks share a buffer, so each is made when it is wanted.
-            return blocks_of(number) if partitions[number].oversized else list(blocks_of(number))
-
-        self._progress.stage("writing the store", len(partitions))
-        for done, blocks in enumerate(ordered_map(prepare, range(len(partitions)), self.threads)):
-            yield from blocks
-            self._progress.reach(done + 1)
+        return sorted_rows(self._sorter, self._resources, "writing the store")
 
     def weights(self) -> Iterator[NDArray[np.float64]]:
         weights = self._arrays.weights.load()

@@ -136,7 +136,7 @@ class CountLine:
         reading.note(f"{where}: {line} counts what follows, and is no edge")
         if self._two_sided and edges == self._numbers[-1]:
             reading.suggest_bipartite(f"{where}: {line} counts two kinds of id")
-        elif vertices and self._all_integers and not reading.options.bipartite:
+        elif vertices and self._all_integers and not reading.options.two_sided:
             # Vertices without edges exist too, if the ids show whether the numbering starts at 0
             # or at 1, and reach at least halfway.
             first = min(self._least, 1)

@@ -23,6 +23,8 @@ from extsearch_converters.tables.endpoints import (
     VERTEX_TABLE,
     choose_endpoints,
     lists_vertices,
+    projected_column,
+    record_ends,
 )
 from extsearch_converters.tables.evidence import Evidence
 from extsearch_converters.tables.excerpt import Excerpt, likeness, sharing
@@ -95,6 +97,7 @@ def find_edges(sample: Sample, reading: Reading, sibling: EdgeLayout | None) -> 
         column_names = header or preamble.commented_header(sample, width)
         where = sample.where(body[0]) if body else sample.text.name
         content, ends = _choose(sample, Excerpt.of_rows(column_names, data), data, where, reading)
+    record_ends(column_names, ends, reading)
     counts = None
     if lines := counts_above or counts_below:
         candidate = CountLine(sample, lines, data, ends, bool(header), bool(counts_above))
@@ -142,7 +145,7 @@ def _split_off_header(
         titles, headed = max(familiar - count_lines, 0), True
     else:
         titles = preamble.count_titles(rows)
-        if reading.options.header:
+        if reading.options.header or _names_the_projected_column(rows[titles], reading):
             headed = True
         elif sibling and sibling.header and sibling.width == len(rows[titles]):
             headed = rows[titles].fields == sibling.header
@@ -160,6 +163,12 @@ def _split_off_header(
     return with_row_names(rows[titles].fields, rows[passed:]) if headed else None, rows[passed:]
 
 
+def _names_the_projected_column(row: Row, reading: Reading) -> bool:
+    """Whether the row holds the name that the user gave for the side to keep."""
+    is_a_position = projected_column([], reading) is not None
+    return not is_a_position and projected_column(row.fields, reading) is not None
+
+
 def _choose(
     sample: Sample, table: Excerpt, rows: list[Row], where: str, reading: Reading
 ) -> tuple[Content, Pair]:
@@ -172,7 +181,7 @@ def _choose(
         label = names.named(header, (*names.LABEL_NAMES, "sharedname"))
         if label is not None and rows and all(map(NAMED_EDGE.fullmatch, table[label].values)):
             return "named edges", (label, label)
-        if options.format != "edgelist" and options.several_inputs and not options.bipartite:
+        if options.format != "edgelist" and options.several_inputs and not options.two_sided:
             key = names.named(header, names.ID_NAMES)
             has_the_names_asked_for = key is not None and reading.naming_attribute in header
             if has_the_names_asked_for or lists_vertices(Evidence(table)):
@@ -181,8 +190,8 @@ def _choose(
                 raise InputError(f"{where}: {VERTEX_TABLE}")
         _check_splitting(sample, rows, table, reading)
     ends = choose_endpoints(table, where, reading)
-    if not (options.columns or options.bipartite):
-        _check_id_spaces(sample, [*map(table.name, ends)])
+    if not (options.columns or options.two_sided):
+        _check_id_spaces(sample, [*map(table.name, ends)], reading)
     if (key := node_key(header)) is None or key in ends:
         return "edges", ends
     # Neo4j's export has rows for nodes, which leave the ends empty, wherever they stand.
@@ -238,13 +247,13 @@ def _check_splitting(sample: Sample, body: list[Row], table: Excerpt, reading: R
         raise sample.text.error(f"{quoted(culprit.raw)} {complaint}", culprit.line)
 
 
-def _check_id_spaces(sample: Sample, ends: list[str]) -> None:
+def _check_id_spaces(sample: Sample, ends: list[str], reading: Reading) -> None:
     """Neo4j's `:START_ID(Actor)` and `:END_ID(Film)` declare that the ends are numbered apart."""
     spaces = {found[1] for name in ends if (found := re.search(r"_ID\((.*)\)", name))}
     if len(spaces) > 1:
         raise sample.text.error(
             f"the ends are in different id spaces ({' and '.join(sorted(spaces))}), so equal ids "
-            f"may be different vertices; use {flag('--bipartite')}, or if no id is in both, "
+            f"may be different vertices; use {reading.two_sided_mend()}; or if no id is in both, "
             f"{NAME_THE_ENDS}",
             max(sample.text.line - 1, 1),  # the header, which has just been passed
         )

@@ -4,9 +4,12 @@ The user's word comes first, then the header's, and then the values. `sharing` a
 from 0 to 1, how far two columns have the same values and the same spellings.
 """
 
+from collections.abc import Sequence
+
 from extsearch.base.errors import InputError, quoted
 from extsearch.base.wording import argument, flag
-from extsearch_converters.reading import Reading
+from extsearch_converters.options import SIDE_NAMES
+from extsearch_converters.reading import EndColumns, Reading
 from extsearch_converters.tables import columns as names
 from extsearch_converters.tables.columns import Pair
 from extsearch_converters.tables.end_names import NamedPair, Stem, named_pairs, source_first
@@ -32,8 +35,14 @@ def choose_endpoints(table: Excerpt, where: str, reading: Reading) -> Pair:
     """Returns the source's column and the target's. `where` names the table in messages."""
     if reading.options.columns:
         pair = _asked_for(table, where, reading)
+        record_ends(table.header, pair, reading)
     else:
-        pair = _by_names(table, where, reading) or _by_values(table, where, reading)
+        pair = (
+            _as_in_the_inputs(table, reading)
+            or _by_names(table, where, reading)
+            or _by_values(table, where, reading)
+        )
+        record_ends(table.header, pair, reading)
         first, second = map(table.name, pair)
         if names.are_two_kinds(first, second):
             kinds = f"{quoted(first)} and {quoted(second)} look like two kinds of id"
@@ -41,6 +50,29 @@ def choose_endpoints(table: Excerpt, where: str, reading: Reading) -> Pair:
         _note_namespaces(table, pair, where, reading)
     reading.pins.columns = names.columns_value(table.header, pair)
     return pair
+
+
+def projected_column(header: Sequence[str], reading: Reading) -> int | None:
+    """The column whose ids a projection is to keep, if the user gave its name or position."""
+    wanted = reading.options.projected_name
+    return None if wanted.casefold() in SIDE_NAMES else names.find_column(wanted, header)
+
+
+def record_ends(header: Sequence[str], pair: Pair, reading: Reading) -> None:
+    """Tells `reading` what the two ends are called, and which of them a projection keeps."""
+    left, right = (header[at] if at < len(header) else "" for at in pair)
+    kept = names.find_column(reading.options.projected_name, header)  # even if it is called "left"
+    reading.end_columns = EndColumns((left, right), pair.index(kept) if kept in pair else None)
+
+
+def _as_in_the_inputs(table: Excerpt, reading: Reading) -> Pair | None:
+    """For a list of edges to remove, the columns that were chosen for the graph, if it has them."""
+    if not reading.likely_ends or table.width == 2:
+        return None
+    first, second = (names.find_column(name, table.header) for name in reading.likely_ends)
+    if first is None or second is None or first == second or max(first, second) >= table.width:
+        return None
+    return first, second
 
 
 def _note_namespaces(table: Excerpt, pair: Pair, where: str, reading: Reading) -> None:
@@ -74,6 +106,8 @@ def _by_names(table: Excerpt, where: str, reading: Reading) -> Pair | None:
     """The pair that the header names, if any. Of two that rank alike, the one that determines the
     other is taken, as airports do their countries. If neither does, the table is refused."""
     pairs = [pair for pair in named_pairs(table.header) if not _is_a_misnomer(table, pair)]
+    if (kept := projected_column(table.header, reading)) is not None:
+        pairs = [pair for pair in pairs if kept in pair.columns]
     if not pairs:
         return None
     best = pairs[0]
@@ -122,7 +156,8 @@ def _determines(table: Excerpt, pair: Pair, other: Pair, slips: float = _SLIPS) 
 
 def _by_values(table: Excerpt, where: str, reading: Reading) -> Pair:
     """The pair with the best score. A close rival brings a note, and a very close one a refusal."""
-    evidence = Evidence(table, names.find_column(reading.edge_weights.wanted, table.header))
+    edge_weights = names.find_column(reading.edge_weights.wanted, table.header)
+    evidence = Evidence(table, edge_weights, projected_column(table.header, reading))
     if lists_vertices(evidence) and reading.options.format != "edgelist":
         raise InputError(f"{where}: {VERTEX_TABLE}")
     best = evidence.best()

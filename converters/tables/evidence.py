@@ -66,18 +66,21 @@ class Evidence:
     """What a table's first rows say of its columns, of which it must have two or more.
 
     `edge_weights` is the column that the user gave for those. It is no end, unless there are
-    only two columns.
+    only two columns. `known_end` is a column that the user gave as one of the ends.
     """
 
-    def __init__(self, table: Excerpt, edge_weights: int | None = None) -> None:
-        self.table, self._edge_weights = table, edge_weights
+    def __init__(
+        self, table: Excerpt, edge_weights: int | None = None, known_end: int | None = None
+    ) -> None:
+        self.table, self._edge_weights, self._known_end = table, edge_weights, known_end
         self._width = len(table.examined)
 
     @cached_property
     def scores(self) -> dict[Pair, float]:
         if self._width == 2:
             return {(0, 1): 0}
-        pairs = itertools.combinations(range(self._width), 2)
+        pairs = [*itertools.combinations(range(self._width), 2)]
+        pairs = [pair for pair in pairs if self._known_end in pair] or pairs
         return {pair: self._score(*pair) for pair in pairs if self._edge_weights not in pair}
 
     def best(self) -> Pair:

@@ -9,7 +9,7 @@ from extsearch_converters.sources.inputs import Input
 from extsearch_converters.tables import columns as names
 from extsearch_converters.tables.columns import Pair
 from extsearch_converters.tables.end_names import Stem, are_paired, named_pairs
-from extsearch_converters.tables.endpoints import NAME_THE_ENDS
+from extsearch_converters.tables.endpoints import NAME_THE_ENDS, record_ends
 from extsearch_converters.tables.evidence import Evidence
 from extsearch_converters.tables.excerpt import Excerpt
 from extsearch_converters.tables.spelling import DATE, is_integer, spelling
@@ -41,6 +41,7 @@ def ends_with_keys(table: Excerpt, source: Input) -> Pair | None:
         chosen[kind] = pair if pair and len(header) <= max(pair) < len(columns) else None
     if ends := chosen[kind]:
         source.reading.pins.columns = names.columns_value(columns, ends)
+        record_ends(columns, ends, source.reading)
     return ends
 
 

@@ -6,23 +6,23 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, Literal, overload
 
+from extsearch.api.conversion_summary import summarise
 from extsearch.api.index import DraftIndexer
 from extsearch.api.store import Store, open, opened
 from extsearch.api.store_source import StoreSource
 from extsearch.base.budget import Budget
 from extsearch.base.errors import ExtsearchError, UsageError, scratch_failure
-from extsearch.base.progress import Progress
 from extsearch.base.resources import PathLike, Resources
 from extsearch.base.wording import argument, flag
 from extsearch.store.files import is_remote
-from extsearch.store.format import Influence
+from extsearch.store.format import INDEX, Influence, Projection
 from extsearch.store.publish import Workspace, building, is_store
 from extsearch.store.writer import write_store
 from extsearch_converters.job import Job, source_of
 from extsearch_converters.options import Options
 from extsearch_converters.preview import Preview, preview
 from extsearch_converters.reading import Source
-from extsearch_converters.stages import Ledger, Scratch, audit_repeats, rank_graph
+from extsearch_converters.stages import Ledger, Removals, Scratch, rank_graph
 
 
 @overload
@@ -39,6 +39,11 @@ def convert(
     edge_weights: str | int | None = ...,
     min_edge_weight: float | None = ...,
     bipartite: bool = ...,
+    project: str | int | None = ...,
+    min_shared: int | None = ...,
+    max_group: int | None = ...,
+    without: Any = ...,
+    without_vertices: Any = ...,
     columns: str | Sequence[str | int] | None = ...,
     format: str | None = ...,
     delimiter: str | None = ...,
@@ -74,6 +79,11 @@ def convert(  # type: ignore[misc]  # the second overload takes the same keyword
     edge_weights: str | int | None = None,
     min_edge_weight: float | None = None,
     bipartite: bool = False,
+    project: str | int | None = None,
+    min_shared: int | None = None,
+    max_group: int | None = None,
+    without: Any = None,
+    without_vertices: Any = None,
     columns: str | Sequence[str | int] | None = None,
     format: str | None = None,
     delimiter: str | None = None,
@@ -105,9 +115,17 @@ def convert(  # type: ignore[misc]  # the second overload takes the same keyword
         name_column: The column or node attribute with the names, in `names` or else in `source`.
         directed: Whether influence flows from source to target. Degree is then the in-degree.
         edge_weights: The column, by name or position from 1, or the edge attribute, whose weights
-            influence follows.
+            influence follows. With `project`, "shared" is the number of groups in common.
         min_edge_weight: Rows that are lighter, or have no weight, are dropped from the graph.
         bipartite: Whether to keep the two columns' ids apart, as "left:ID" and "right:ID".
+        project: The side to keep of two kinds of vertex: "left", "right" or its column's name. Each
+            id of the other side is a group, and vertices are joined if they share groups.
+        min_shared: How many groups two vertices must share to be joined. By default, one.
+        max_group: Groups with more members than this are ignored.
+        without: Edges to remove, either way round, in any form that `source` takes. Their ends
+            remain vertices.
+        without_vertices: Vertices to remove with their edges: a file of ids, a list of such `Path`
+            objects, or the ids themselves in a list, set or array.
         columns: The source and target columns, by name or position from 1.
         format: The files' format, such as "csv" or "graphml". By default it is detected.
         delimiter: A character, or "tab" or "space". By default it is detected.
@@ -119,7 +137,8 @@ def convert(  # type: ignore[misc]  # the second overload takes the same keyword
         memory: The most that the call adds to the process: bytes, or a size such as "2G".
         tmp: The folder for scratch files. By default they go beside the store.
         threads: How many threads work. By default there is one for each core.
-        force: Whether to replace `store`, if it is a store.
+        force: Whether to replace `store`, if it is a store. It may be one of the sources too, and
+            then its index, if it has one, is built anew.
         stats: A file for each stage's time and scratch traffic, as JSON.
         index: Whether to build the store's index too, as `Store.index` does.
 
@@ -139,6 +158,11 @@ def convert(  # type: ignore[misc]  # the second overload takes the same keyword
         edge_weights=edge_weights,
         min_edge_weight=min_edge_weight,
         bipartite=bipartite,
+        project=project,
+        min_shared=min_shared,
+        max_group=max_group,
+        without=without,
+        without_vertices=without_vertices,
         columns=columns,
         format=format,
         delimiter=delimiter,
@@ -157,7 +181,7 @@ def convert(  # type: ignore[misc]  # the second overload takes the same keyword
         _check_target(store)
     resources = Resources.of(memory, tmp, threads)
     try:
-        job = Job(options, [_source(one, options) for one in _inputs(source)])
+        job = _job(options)
         return preview(job, resources) if options.dry_run else _write(job, resources)
     except (OSError, EOFError) as error:
         raise scratch_failure(error, os.fspath(tmp or store or "the dry run")) from error
@@ -179,76 +203,87 @@ def _inputs(source: Any) -> list[Any]:
     return [source]
 
 
-def _source(one: Any, options: Options) -> Source:
+def _job(options: Options) -> Job:
+    sources = [_source(one) for one in _inputs(options.source)]
+    without = [] if options.without is None else [*map(_source, _inputs(options.without))]
+    stores = [source for source in sources if isinstance(source, StoreSource)]
+    if stores and not options.project and (options.directed or options.edge_weights is not None):
+        raise UsageError(
+            f"{stores[0].name} is a store, which keeps neither directions nor edge weights; for "
+            f"{flag('--directed')} or {argument('--edge-weights')}, convert the original file"
+        )
+    # The changes are counted against the store that is replaced, or else against the first.
+    bases = [store for store in stores if store.is_at(options.store)] or stores
+    return Job(options, sources, without, bases[0] if bases else None)
+
+
+def _source(one: Any) -> Source:
     if isinstance(one, str | os.PathLike) and (
         is_remote(os.fspath(one)) or is_store(Path(one)) or Path(one, "zarr.json").exists()
     ):
         one = open(one)
-    if not isinstance(one, Store):
-        return source_of(one)
-    source = StoreSource(opened(one))
-    if options.directed or options.edge_weights is not None:
-        raise UsageError(
-            f"{source.name} is a store, which keeps neither directions nor edge weights; for "
-            f"{flag('--directed')} or {argument('--edge-weights')}, convert the original file"
-        )
-    return source
+    return StoreSource(opened(one)) if isinstance(one, Store) else source_of(one)
 
 
 def _write(job: Job, resources: Resources) -> Store:
     options, ledger = job.options, Ledger()
     stats = _stats_path(options)
+    target = Path(options.store)
     tmp = Path(resources.tmp) if resources.tmp else None
-    in_use = _local_paths(_inputs(options.source)) + job.vertex_files()
+    replaced = job.base if isinstance(job.base, StoreSource) and job.base.is_at(target) else None
     indexer = DraftIndexer(resources, options.store)
-    with building(Path(options.store), tmp, options.force, in_use) as workspace:
+    with building(target, tmp, options.force, _paths_in_use(job)) as workspace:
+        if replaced:
+            replaced.require_unchanged()  # from here on, the lock keeps other conversions out
         resuming = any(workspace.scratch.iterdir())
         try:
-            _build(job, resources, workspace, ledger)
+            removed = _build(job, resources, workspace, ledger)
         except FileNotFoundError:
             if not resuming:
                 raise
             workspace.clear()  # the interrupted run's files were incomplete
-            _build(job, resources, workspace, ledger)
-        if options.index:
+            removed = _build(job, resources, workspace, ledger)
+        if options.index or (replaced and (target / INDEX).exists()):
             with ledger.stage("index"):
                 indexer.index(workspace.store)
     store = open(options.store)
-    _summarise(store, job, resources.progress)
+    summarise(store, job, removed, resources.progress)
     if stats:
         _write_stats(stats, ledger)
     indexer.raise_any_refusal()
     return store
 
 
-def _build(job: Job, resources: Resources, workspace: Workspace, ledger: Ledger) -> None:
+def _build(job: Job, resources: Resources, workspace: Workspace, ledger: Ledger) -> Removals:
+    """Write the new store in the workspace. Returns how much the job's lists took out of it."""
     graph = rank_graph(job, resources, Scratch(workspace.scratch, ledger))
     weights = job.weights if isinstance(job.weights, str) else "given"
     options = job.options
     directed = options.directed and options.follows_flow
-    influence = Influence(directed, options.edge_weight_name or None, options.min_edge_weight)
+    edge_weights = None if options.edge_weights is None else str(options.edge_weights)
+    influence = Influence(directed, edge_weights, options.min_edge_weight)
     with ledger.stage("write"):
-        write_store(workspace.store, graph, weights, influence)
+        write_store(workspace.store, graph, weights, influence, _projection(job))
+    return graph.removed
 
 
-def _summarise(store: Store, job: Job, progress: Progress) -> None:
-    """Say what this conversion kept and dropped.
+def _projection(job: Job) -> Projection | None:
+    """How the graph was projected. A projected store stays one, unless other edges are added."""
+    options = job.options
+    if options.project:
+        return Projection(options.projected_name, options.least_shared, options.max_group)
+    if isinstance(job.base, StoreSource) and len(job.sources) == 1:
+        return job.base.metadata.projection
+    return None
 
-    A store's own counts include those of the stores that it was made from, so that it equals a
-    conversion of the original files. Those were dropped earlier, and are left out here.
-    """
-    info = store.info()
-    earlier = [source.metadata for source in job.sources if isinstance(source, StoreSource)]
-    repeats = info["repeats_dropped"] - sum(one.repeats for one in earlier)
-    loops = info["self_loops_dropped"] - sum(one.self_loops for one in earlier)
-    audit_repeats(store.edges + repeats, store.edges, progress)
-    if info["edge_weights"]:
-        dropped = f"added up {repeats:,} repeats and dropped {loops:,} self-loops"
-    else:
-        dropped = f"dropped {repeats:,} repeats and {loops:,} self-loops"
-    progress.note(
-        f"kept {store.vertices:,} vertices ({info['ids']} ids) and {store.edges:,} edges; {dropped}"
-    )
+
+def _paths_in_use(job: Job) -> list[Path]:
+    """The files and folders that the job reads, but for a store that it is to update in place."""
+    options = job.options
+    graphs = _local_paths(_inputs(options.source) + _inputs(options.without))
+    target = Path(options.store).resolve()
+    others = [path for path in graphs if not (path.resolve() == target and is_store(target))]
+    return others + job.vertex_files()
 
 
 def _local_paths(inputs: list[Any]) -> list[Path]:

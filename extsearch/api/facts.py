@@ -1,9 +1,12 @@
 """What a store's own metadata says of it. Unlike `Store.info`, this takes no look for an index."""
 
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
+from extsearch.store.format import Projection
 from extsearch.store.reader import OpenStore
+
+_NO_PROJECTION = dict.fromkeys(field.name for field in fields(Projection))
 
 
 def stored_facts(store: OpenStore) -> dict[str, Any]:
@@ -15,6 +18,7 @@ def stored_facts(store: OpenStore) -> dict[str, Any]:
         "max_degree": metadata.max_degree,
         "weights": metadata.weights,
         **asdict(metadata.influence),
+        **(asdict(metadata.projection) if metadata.projection else _NO_PROJECTION),
         "ids": "integer" if metadata.has("ids") else "text",
         "names": metadata.has("name_bytes"),
         "self_loops_dropped": metadata.self_loops,

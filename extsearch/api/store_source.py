@@ -2,12 +2,16 @@
 
 import shlex
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
 from extsearch.base.budget import MIB
+from extsearch.base.errors import StoreError
+from extsearch.base.resources import PathLike
 from extsearch.base.wording import either, flag, listed
 from extsearch.store.edges import as_pairs, stream_rows
+from extsearch.store.files import is_remote
 from extsearch.store.reader import OpenStore, Reader
 from extsearch_converters.blocks import BLOCK_IDS, Block, Links, Texts, Vertices, simplest, spans
 from extsearch_converters.reading import Reading
@@ -28,6 +32,19 @@ class StoreSource:
     def identity(self) -> str:
         return self._store.digest
 
+    def is_at(self, folder: PathLike) -> bool:
+        """Whether this is the store in that folder, by whichever path it was opened."""
+        address = self._store.address
+        return not is_remote(address) and Path(address).resolve() == Path(folder).resolve()
+
+    def require_unchanged(self) -> None:
+        """Refuse a store that another has replaced since it was opened.
+
+        An update of the old one, from chunks that are still in its cache, would undo that change.
+        """
+        if self._store.was_replaced():
+            raise StoreError(f"{self.name} was replaced while it was open; open it again")
+
     def blocks(self, reading: Reading) -> Iterator[Block]:
         reader, metadata = Reader(self._store), self.metadata
         bytes_before = reading.bytes_read
@@ -39,11 +56,23 @@ class StoreSource:
         reading.earlier_repeats += metadata.repeats
         reading.note(f"read {self.name} as an extsearch store")
         self._note_lost_influence(reading)
+        self._note_lost_groups(reading)
         for span in spans(metadata.vertices, _VERTICES_AT_ONCE):
             yield from self._vertices(reader, span.start, span.stop, named)
         for rows in stream_rows(reader, metadata.vertices):
             reading.bytes_read = bytes_before + reader.bytes_read
             yield Links(as_pairs(rows).ravel())
+
+    def _note_lost_groups(self, reading: Reading) -> None:
+        """New rows of the kind that a projected store was made from would be taken for edges."""
+        if self.metadata.projection and reading.options.several_inputs:
+            made_with = flag("--project", self.metadata.projection.project)
+            reading.note(
+                f"{self.name} was made with {made_with}, but a store keeps no groups, so the other "
+                "inputs' rows are taken for edges between its vertices; if they put vertices in "
+                "groups, project all the original files again",
+                guess=True,
+            )
 
     def _note_lost_influence(self, reading: Reading) -> None:
         """A store keeps only the weights that its edges' directions and weights led to."""

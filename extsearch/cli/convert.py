@@ -14,13 +14,14 @@ from extsearch.base.errors import UsageError
 from extsearch.base.wording import listed
 from extsearch.cli import options
 from extsearch.cli.messages import say
-from extsearch.cli.options import completing, number
+from extsearch.cli.options import completing, number, whole_number
 from extsearch.cli.progress import showing_bars
 from extsearch.output.escape import visible
 
 _READING_PANEL = "Reading the input (detected, unless given)"
 _INFLUENCE_PANEL = "Influence"
 _GRAPH_PANEL = "The graph"
+_TWO_KINDS_PANEL = "Two kinds of vertex, such as authors and papers"
 
 # Spelled out here, because every command loads this module and only this one needs the converters.
 _FORMATS = (
@@ -69,7 +70,7 @@ _EdgeWeights = Annotated[
     typer.Option(
         metavar="C",
         help="Influence follows the edges' weights: a column's name or position, an attribute, or "
-        "`weight`.",
+        "`weight`. With --project, `shared`.",
         rich_help_panel=_INFLUENCE_PANEL,
     ),
 ]
@@ -113,6 +114,51 @@ _Bipartite = Annotated[
     typer.Option(
         "--bipartite",
         help="Keep the two columns' ids apart, as left:ID and right:ID.",
+        rich_help_panel=_TWO_KINDS_PANEL,
+    ),
+]
+_Project = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SIDE",
+        help="Keep one side: left, right or its column's name. Join those that share a group, "
+        "which is an id of the other side.",
+        autocompletion=completing(["left", "right"]),
+        rich_help_panel=_TWO_KINDS_PANEL,
+    ),
+]
+_MinShared = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N",
+        parser=whole_number,
+        help="Join only those that share this many groups. Default: 1.",
+        rich_help_panel=_TWO_KINDS_PANEL,
+    ),
+]
+_MaxGroup = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N",
+        parser=whole_number,
+        help="Ignore the groups that have more members.",
+        rich_help_panel=_TWO_KINDS_PANEL,
+    ),
+]
+_Without = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="FILE",
+        help="Remove these edges, either way round. Their ends stay. Repeatable.",
+        rich_help_panel=_GRAPH_PANEL,
+    ),
+]
+_WithoutVertices = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="FILE",
+        parser=Path,
+        help="Remove these ids, with their edges and names. Repeatable.",
         rich_help_panel=_GRAPH_PANEL,
     ),
 ]
@@ -195,6 +241,11 @@ def convert(
     name_column: _NameColumn = None,
     missing: _Missing = None,
     min_edge_weight: _MinEdgeWeight = None,
+    without: _Without = None,
+    without_vertices: _WithoutVertices = None,
+    project: _Project = None,
+    min_shared: _MinShared = None,
+    max_group: _MaxGroup = None,
     bipartite: _Bipartite = False,
     weights: _Weights = "pagerank",
     weight_column: _WeightColumn = None,
@@ -218,7 +269,7 @@ def convert(
     """Sort a graph's edges by influence into a store.
 
     An INPUT is a graph file, a folder, an archive or a store; - is stdin.
-    STORE is the folder to write.
+    STORE is the folder to write. With --force, it may be an INPUT too.
     """
     started = time.perf_counter()
     inputs, store = _inputs_and_store(paths, dry_run)
@@ -232,6 +283,11 @@ def convert(
             name_column=name_column,
             missing=missing,
             min_edge_weight=min_edge_weight,
+            without=without or None,
+            without_vertices=without_vertices or None,
+            project=project,
+            min_shared=min_shared,
+            max_group=max_group,
             bipartite=bipartite,
             weights=weights,
             weight_column=weight_column,

@@ -13,8 +13,9 @@ from extsearch.cli import options
 from extsearch.cli.progress import showing_status
 from extsearch.output.escape import visible
 
-# People are shown these fields of `Store.info` as one line, "influence".
+# People are shown these fields of `Store.info` as one line each: "influence" and "projection".
 _INFLUENCE_FIELDS = ("directed", "edge_weights", "min_edge_weight")
+_PROJECTION_FIELDS = ("project", "min_shared", "max_group")
 
 _AsJson = Annotated[
     bool,
@@ -29,12 +30,15 @@ def info(store: options.Store, as_json: _AsJson = False, quiet: options.Quiet = 
     if as_json:
         print(json.dumps(fields))
         return
-    shown = {name: value for name, value in fields.items() if name not in _INFLUENCE_FIELDS}
+    in_words = _INFLUENCE_FIELDS + _PROJECTION_FIELDS
+    shown = {name: value for name, value in fields.items() if name not in in_words}
     shown["bytes"] = f"{fields['bytes']:,} ({format_size(fields['bytes'])})"
     shown["names"] = "yes" if fields["names"] else "no"
     del shown["index_bytes"]
     shown["index"] = f"yes ({format_size(fields['index_bytes'])})" if fields["index"] else "no"
     shown["influence"] = _influence_in_words(fields)
+    if fields["project"] is not None:
+        shown["projection"] = _projection_in_words(fields)
     for name, value in shown.items():
         text = f"{value:,}" if isinstance(value, int) else visible(value)
         print(f"{name.replace('_', ' '):<20}{text}")
@@ -54,6 +58,14 @@ def _influence_in_words(fields: Mapping[str, Any]) -> str:
     if fields["min_edge_weight"] is not None:
         phrases.append(f"rows of {fields['min_edge_weight']:g} or more")
     return ", ".join(phrases)
+
+
+def _projection_in_words(fields: Mapping[str, Any]) -> str:
+    """Such as "onto 'gene', sharing 5 or more groups of up to 20 members"."""
+    words = f"onto {fields['project']!r}, sharing {fields['min_shared']:,} or more groups"
+    if fields["max_group"] is not None:
+        words += f" of up to {fields['max_group']:,} members"
+    return words
 
 
 def verify(

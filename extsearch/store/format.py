@@ -57,6 +57,7 @@ INDEX_DTYPES: dict[str, np.dtype[Any]] = {
     "index/checksums": np.dtype("uint32"),
 }
 DTYPES = STORE_DTYPES | INDEX_DTYPES
+_PROJECTION = "extsearch_projection"  # the name of the root's attribute
 _ZSTD_LEVEL = 1  # its fastest
 _BLOCK_BYTES = 2**20  # a whole chunk: smaller and faster than Blosc's own choice
 _CHECKSUM_BYTES = 4  # a CRC-32C, little-endian, ends each chunk's file
@@ -124,6 +125,23 @@ class Influence:
 
 
 @dataclass(frozen=True)
+class Projection:
+    """The conversion's options that made the graph from two kinds of vertex.
+
+    They change nothing in how a store is read. So they are kept in an attribute of their own, which
+    a release that does not know it passes over, and which is no part of the store's digest.
+    """
+
+    project: str
+    min_shared: int
+    max_group: int | None
+
+    def attribute(self, store_digest: str) -> dict[str, Any]:
+        """Its own digest shows any edit, and ties it to one store."""
+        return {**asdict(self), "digest": digest_of({**asdict(self), "store": store_digest})}
+
+
+@dataclass(frozen=True)
 class Metadata:
     """What the root's zarr.json says of the store. The fields' names are part of the format."""
 
@@ -138,6 +156,7 @@ class Metadata:
     arrays: tuple[Array, ...]  # in the order of the checksum table, which comes last
     table_checksums: tuple[int, ...]  # of each chunk of that table
     influence: Influence = Influence()
+    projection: Projection | None = None
 
     @property
     def version(self) -> int:
@@ -153,7 +172,11 @@ class Metadata:
         fields = {"format_version": self.version, **asdict(self)}
         if self.version == 1:
             del fields["influence"]
-        attributes = {"extsearch": {**fields, "digest": digest_of(fields)}}
+        del fields["projection"]
+        digest = digest_of(fields)
+        attributes = {"extsearch": {**fields, "digest": digest}}
+        if self.projection:
+            attributes[_PROJECTION] = self.projection.attribute(digest)
         return as_json({"zarr_format": 3, "node_type": "group", "attributes": attributes})
 
 
@@ -196,7 +219,12 @@ def parse_metadata(content: bytes, location: str) -> tuple[Metadata, str]:
         fields["influence"] = Influence(**fields.get("influence", {}))
         fields["arrays"] = tuple(Array(**array) for array in fields["arrays"])
         fields["table_checksums"] = tuple(fields["table_checksums"])
-        metadata = Metadata(**fields)
+        projection = None
+        if (stated := document["attributes"].get(_PROJECTION)) is not None:
+            projection = Projection(stated["project"], stated["min_shared"], stated["max_group"])
+            if stated != projection.attribute(digest):
+                raise damaged(file, "was edited")
+        metadata = Metadata(**fields, projection=projection)
         if version != metadata.version or not _consistent(metadata):
             raise damaged(file, "contradicts itself")
     except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError):

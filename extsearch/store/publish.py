@@ -19,6 +19,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from extsearch.base.errors import StoreError
+from extsearch.base.progress import current_progress
 from extsearch.base.wording import flag
 from extsearch.store.format import INDEX, INDEX_DTYPES, ROOT, STORE_DTYPES
 from extsearch.store.lock import despite_interrupt, locked
@@ -67,7 +68,8 @@ def building(
     """Gives a workspace for a store at the path `given`, with its scratch folder under any `tmp`.
 
     If the block finishes, its store is put at that path. Either way, nothing else is left. An old
-    store there is replaced only with `force`, and never if it holds one of the `inputs`.
+    store there is replaced only with `force`, and never if it holds one of the `inputs`. Those
+    leave out the old store itself, which may be read to make the new one.
     """
     target = given.resolve()
     build = target.parent / f".{target.name[:_LONGEST_NAME]}.extsearch-build"
@@ -84,6 +86,11 @@ def building(
         yield Workspace(build / "store", _scratch_folder(build, tmp))
         _check_target(given, force, inputs, tmp)  # again, since a conversion takes a while
         _publish(build, target)
+    if leftovers := [old for old in (build / "store", build / "replaced") if old.exists()]:
+        # It may hold vertices that this conversion was to remove for good.
+        current_progress().note(
+            f"the store that was replaced could not be deleted; delete {leftovers[0]}", guess=True
+        )
 
 
 def _tidy(build: Path, target: Path) -> None:

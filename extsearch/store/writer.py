@@ -14,7 +14,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from extsearch.store.format import CHECKSUMS, LONGEST_CHUNK, ROOT, Influence, Metadata
+from extsearch.store.format import CHECKSUMS, LONGEST_CHUNK, ROOT, Influence, Metadata, Projection
 from extsearch.store.group_writer import GroupWriter, sync_tree
 from extsearch.store.settings import settings
 
@@ -101,8 +101,10 @@ def _power_of_two(target: int, least: int, most: int) -> int:
     return min(2**exponent, most)
 
 
-def write_store(folder: Path, graph: Graph, weights: str, influence: Influence) -> None:
-    """Writes the graph into an empty folder. `weights` and `influence` go into its metadata."""
+def write_store(
+    folder: Path, graph: Graph, weights: str, influence: Influence, projection: Projection | None
+) -> None:
+    """Writes the graph into an empty folder. The other arguments go into its metadata."""
     vertices = graph.vertices
     length = vertex_chunk(vertices)
     row_lengths = np.zeros(vertices, np.uint32)
@@ -131,6 +133,7 @@ def write_store(folder: Path, graph: Graph, weights: str, influence: Influence) 
         arrays=tuple(writer.arrays),
         table_checksums=table_checksums,
         influence=influence,
+        projection=projection,
     )
     (folder / ROOT).write_bytes(metadata.dump())
     sync_tree(folder)

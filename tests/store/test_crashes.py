@@ -181,7 +181,7 @@ def test_force_replaces_only_a_store(scene, tmp_path):
         (scene.edges, tmp_path / "photos", "not an extsearch store"),
         (CLIQUE, scene.edges, "not an extsearch store"),
         (inside, scene.pristine, "in use"),
-        (tmp_path / "new", tmp_path / "new", "in use"),
+        (tmp_path / "photos", tmp_path / "photos", "not an extsearch store"),
         (scene.edges, scene.pristine, "edges.txt is not part of the store"),
     ):
         with pytest.raises(extsearch.StoreError, match=words):

@@ -10,38 +10,37 @@ from numpy.typing import NDArray
 from extsearch.base.wording import argument, flag
 from extsearch_converters.blocks import Flow
 from extsearch_converters.reading import DIRECTIONS, Reading
+from extsearch_converters.stages.sorting.pieces import PairBlock
 
 
 class Arcs:
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
         self._options = options = reading.options
-        self.weighted = options.follows_flow and options.edge_weights is not None
-        self._directed = options.follows_flow and options.directed
-        self.mirrored = 0  # the arcs that were added
+        self.weighted = options.follows_flow and bool(options.edge_weight_name)
+        self.directed = options.follows_flow and options.directed
         self._rows = 0
         self._dropped = 0  # the rows that were too light, or had no weight
         self._mutual = 0  # the rows that point both ways
 
-    def of(
-        self, ends: NDArray[np.uint32], flow: Flow
-    ) -> tuple[NDArray[np.uint32], NDArray[np.float64] | None]:
-        """The ends of a block's arcs, and their weights if influence follows those."""
+    def of(self, ends: NDArray[np.uint32], flow: Flow) -> tuple[PairBlock, PairBlock | None]:
+        """A block's arcs as its rows have them, and any that are added in the other direction.
+
+        They have weights if influence follows those.
+        """
         self._rows += len(ends) // 2
         if self._options.min_edge_weight is not None and flow.weights is not None:
             kept = ~np.isnan(flow.weights)  # a reader gives NaN to the rows that are to go
             self._dropped += len(kept) - int(np.count_nonzero(kept))
             ends = ends.view(np.uint64)[kept].view(np.uint32)  # both ends of a row at once
             flow = flow[kept]
-        weights = flow.weights if self.weighted else None
-        if not (self._directed and np.any(flow.mutual)):
-            return ends, weights
+        arcs = PairBlock(ends, flow.weights if self.weighted else None)
+        if not (self.directed and np.any(flow.mutual)):
+            return arcs, None
         pairs = ends.reshape(-1, 2)
         self._mutual += int(np.count_nonzero(np.broadcast_to(flow.mutual, len(pairs))))
-        twice = flow.mutual & (pairs[:, 0] != pairs[:, 1])
-        self.mirrored += int(np.count_nonzero(twice))
-        ends = np.concatenate([ends, pairs[twice, ::-1].ravel()])
-        return ends, None if weights is None else np.concatenate([weights, weights[twice]])
+        reverse = PairBlock(pairs[:, ::-1].flatten(), arcs.weights)
+        return arcs, reverse.where(flow.mutual & (pairs[:, 0] != pairs[:, 1]))
 
     def finish(self) -> None:
         """Make the notes, once every row has been seen."""
@@ -54,7 +53,8 @@ class Arcs:
             self._reading.note(
                 "the edges are declared undirected, so each points both ways", guess=True
             )
-        self._offer_flags()
+        if not self._options.project:  # whose edges are not these rows
+            self._offer_flags()
 
     def _note_dropped_rows(self, least: float) -> None:
         blanks = sum(self._reading.edge_weights.blanks)

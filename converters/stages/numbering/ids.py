@@ -74,6 +74,14 @@ class IntegerTable:
         self._allowance = 1
         self._resize()
 
+    def retain(self, wanted: NDArray[np.bool_]) -> None:
+        """Drop the ids whose numbers are not `wanted`. The others close up, in the same order."""
+        known = self.ids()
+        self.count = 0
+        self._slots = allocate(len(self._slots), np.uint32)
+        for span in spans(len(known)):
+            self._number(known[span][wanted[span]], insert=True)
+
     def find(self, ids: Ids) -> NDArray[np.uint32]:
         """Return each id's number, or ABSENT."""
         if not isinstance(ids, Texts):
@@ -132,6 +140,18 @@ class TextTable:
             for span in spans(len(known)):
                 self._number(known[span], insert=True)
         return self._number(as_texts(ids), insert=True)
+
+    def retain(self, wanted: NDArray[np.bool_]) -> None:
+        """Drop the ids whose numbers are not `wanted`. The others close up, in the same order.
+
+        An id only ever moves down, so it overwrites none that has yet to be copied.
+        """
+        known = self.ids()
+        self.count = 0
+        self._slots = allocate(len(self._slots), np.uint32)
+        for span in spans(len(known)):
+            for batch in known[span][wanted[span]].batches():
+                self._number(batch.compact(), insert=True)
 
     def find(self, ids: Ids) -> NDArray[np.uint32]:
         """Return each id's number, or ABSENT."""

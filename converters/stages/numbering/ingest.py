@@ -1,86 +1,121 @@
-"""The one pass over the input: number the vertices, spool the edges, attach weights and names."""
+"""The one pass over the input: number the vertices, spool the edges, attach weights and names.
+
+The lists of what to remove are read here too, while the ids are at hand. The vertices go at once,
+so that they need no weight and leave no name. The edges go in later stages.
+"""
 
 import itertools
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from extsearch.base.allocation import allocate, trim_heap
+from extsearch.base.allocation import trim_heap
 from extsearch.base.errors import InputError, marked, quoted
 from extsearch.base.resources import Resources
 from extsearch.base.threads import behind
-from extsearch_converters.blocks import Block, Ids, Links, Texts, Vertices
+from extsearch_converters.blocks import Block, Flow, Ids, Links, Texts, Vertices, simplest
 from extsearch_converters.job import Job
-from extsearch_converters.reading import Reading
+from extsearch_converters.reading import Reading, Source
 from extsearch_converters.stages.audit import Audit
 from extsearch_converters.stages.numbering.arcs import Arcs
 from extsearch_converters.stages.numbering.attributes import assign_names, assign_weights
-from extsearch_converters.stages.numbering.ids import IntegerTable, count_mentions, in_id_order
+from extsearch_converters.stages.numbering.ids import IntegerTable, in_id_order
+from extsearch_converters.stages.numbering.removal_lists import remove_vertices, spool_listed_edges
+from extsearch_converters.stages.numbering.row_files import RowFiles
 from extsearch_converters.stages.numbering.survey import refuse_budget
-from extsearch_converters.stages.numbering.vertices import Full, VertexSet
+from extsearch_converters.stages.numbering.vertices import DeclaredVertices, Full, VertexSet
 from extsearch_converters.stages.scratch.arrays import Arrays
-from extsearch_converters.stages.scratch.census import Census
-from extsearch_converters.stages.sorting.pieces import PairWriter
+from extsearch_converters.stages.scratch.census import Census, EdgeList, Groups, Removals
+from extsearch_converters.stages.scratch.journal import Scratch
 
 _MOST_INPUTS_NAMED = 5  # in a message
 
 
-def ingest(job: Job, resources: Resources, arrays: Arrays, piece: int) -> Census:
-    """Read the job's inputs into `arrays`, with `piece` edges to a file of pairs.
+def ingest(job: Job, resources: Resources, scratch: Scratch) -> Census:
+    """Read the job's inputs into scratch files.
 
-    This saves the pairs, the ids, `by_id` and `mentions`, and where they apply `merged`, the given
-    weights and the names. All but the pairs go by the final vertex numbers.
+    This saves the pairs, the ids, `by_id`, and whichever other `Arrays` describe the input as it
+    was read. All but the pairs go by the final vertex numbers.
     """
+    arrays = Arrays(scratch)
     reading = Reading(job.options, resources)
     vertices = VertexSet(reading)
+    groups = VertexSet(reading, other_side=vertices) if job.options.project else None
     arcs = Arcs(reading)
-    reader = _GraphReader(job, reading, vertices, arcs)
-    pairs = PairWriter(arrays, piece, vertices.capacity, arcs.weighted)
+    reader = _GraphReader(job, reading, vertices, groups)
+    files = RowFiles(scratch, arcs, vertices, groups)
     try:
-        reader.read_into(pairs)
+        reader.read_into(files)
+        arcs.finish()
+        needed_at_most = vertices.needed()
+        listed, removed_vertices = _read_removals(job, vertices, reading, scratch)
         if not isinstance(job.weights, str):
             default = job.options.default_weight
             arrays.weights.save(assign_weights(job.weights, default, vertices, reading))
         if job.names:
             assign_names(job.names, vertices, reading)
     except Full:
-        raise refuse_budget(job, reading, vertices, reader.unfinished(), reader.size) from None
+        sides = [vertices] if groups is None else [vertices, groups]
+        raise refuse_budget(job, reading, sides, reader.unfinished(), reader.size) from None
     finally:
-        pairs.finish()
+        files.finish()
 
-    _save_vertices(vertices, arrays)
+    _save_vertices(job, vertices, arrays)
     ids = vertices.table.ids()
     census = Census(
         vertices=len(vertices),
         text_ids=isinstance(ids, Texts),
         merged=vertices.merged is not None,
         named=vertices.names() is not None,
-        needed=vertices.needed(),
-        lines=pairs.count,
-        mirrored=arcs.mirrored,
-        pieces=pairs.pieces,
-        pair_bytes=pairs.pair_bytes,
-        weighted=arcs.weighted,
-        weight_bytes=pairs.weight_bytes if job.options.follows_flow else 0,
+        needed=max(needed_at_most, vertices.needed()),
+        pairs=files.pairs,
+        lines=files.count,
+        mirror_files=files.mirror_files,
+        base_files=files.base_files,
+        mirrored=files.mirrored,
+        weight_bytes=files.weight_bytes if job.options.follows_flow else 0,
+        groups=None if groups is None else _save_groups(groups, arrays),
+        listed=listed,
+        removed=Removals(vertices=removed_vertices, edges=0, base_edges=0),
         earlier_loops=reading.earlier_loops,
         earlier_repeats=reading.earlier_repeats,
         notes=reading.notes,
     )
     by_id = vertices.table.known_order() if isinstance(vertices.table, IntegerTable) else None
-    del reader, vertices  # sorting the ids needs their memory
+    del reader, files, vertices, groups  # sorting the ids needs their memory
     trim_heap()
     arrays.by_id.save(in_id_order(ids, resources.threads) if by_id is None else by_id)
     return census
 
 
-def _save_vertices(vertices: VertexSet, arrays: Arrays) -> None:
+def _read_removals(
+    job: Job, vertices: VertexSet, reading: Reading, scratch: Scratch
+) -> tuple[EdgeList | None, int]:
+    """Spool the listed edges and drop the listed vertices. Returns those, and how many these are.
+
+    The listed edges must have the numbers that the graph's edges will have when the two meet. Only
+    a projection's edges are made after the vertices have gone.
+    """
+    if job.options.project:
+        removed = remove_vertices(job, vertices, reading, scratch)
+        return spool_listed_edges(job, vertices, reading, scratch), removed
+    listed = spool_listed_edges(job, vertices, reading, scratch)
+    return listed, remove_vertices(job, vertices, reading, scratch)
+
+
+def _save_vertices(job: Job, vertices: VertexSet, arrays: Arrays) -> None:
     ids = vertices.table.ids()
     if isinstance(ids, Texts):
         arrays.text_ids.save(ids)
     else:
         arrays.integer_ids.save(ids)
-    arrays.mentions.save(vertices.mentions[: len(vertices)])
+    # A stage that changes the pairs counts the mentions anew.
+    if job.options.project:
+        arrays.member_mentions.save(vertices.mentions[: len(vertices)])
+    elif not job.removes:
+        arrays.mentions.save(vertices.mentions[: len(vertices)])
     if vertices.merged is not None:
         arrays.merged.save(vertices.merged)
     if (names := vertices.names()) is not None:
@@ -88,60 +123,65 @@ def _save_vertices(vertices: VertexSet, arrays: Arrays) -> None:
         arrays.name_of.save(vertices.name_of[: len(vertices)])
 
 
-def _all_blocks(job: Job, reading: Reading) -> Iterator[Block | None]:
-    """The blocks of every source. None marks the start of a source."""
+def _save_groups(groups: VertexSet, arrays: Arrays) -> Groups:
+    """Their ids are kept only so that a message can name the largest."""
+    ids = groups.table.ids()
+    if isinstance(ids, Texts):
+        arrays.text_group_ids.save(ids)
+    else:
+        arrays.integer_group_ids.save(ids)
+    if groups.merged is not None:
+        arrays.merged_groups.save(groups.merged)
+    return Groups(
+        count=len(groups), text_ids=isinstance(ids, Texts), merged=groups.merged is not None
+    )
+
+
+def _all_blocks(job: Job, reading: Reading) -> Iterator[tuple[Source, Block | None]]:
+    """The blocks of every source, each after its source. None marks the start of a source."""
     for source in job.sources:
-        yield None
+        yield source, None
         for block in source.blocks(reading):
             reading.resources.progress.reach(reading.bytes_read)
-            yield block
+            yield source, block
         if doubt := reading.edge_weights.end_input():
             reading.note(doubt, guess=True)
     reading.check_promises()
 
 
-class _DeclaredVertices:
-    """The numbers of the vertices that one source has declared, which its `Links` index."""
-
-    def __init__(self, capacity: int) -> None:
-        self._numbers = allocate(capacity, np.uint32)
-        self._count = 0
-
-    def extend(self, numbers: NDArray[np.uint32]) -> None:
-        stop = self._count + len(numbers)
-        # Only a source that repeats its vertices can pass the capacity, and those have no links.
-        if stop <= len(self._numbers):
-            self._numbers[self._count : stop] = numbers
-            self._count = stop
-
-    def at(self, positions: NDArray[np.uint32]) -> NDArray[np.uint32]:
-        return self._numbers[: self._count].take(positions)
+class _NumberedRows(NamedTuple):
+    ends: NDArray[np.uint32]
+    flow: Flow
+    of_the_base: bool  # they are the base store's, and some of those may be removed
 
 
 class _GraphReader:
-    """Numbers the ids in each block on this thread, while another one records the edges."""
+    """Numbers the ids in each block on this thread, while another one records the edges.
 
-    def __init__(self, job: Job, reading: Reading, vertices: VertexSet, arcs: Arcs) -> None:
+    In a projection, each row's second end is numbered among the `groups`.
+    """
+
+    def __init__(
+        self, job: Job, reading: Reading, vertices: VertexSet, groups: VertexSet | None
+    ) -> None:
         self._job = job
         self._reading = reading
         self._vertices = vertices
-        self._arcs = arcs
+        self._groups = groups
         sizes = [source.size for source in job.sources]
         self.size = None if None in sizes else sum(size or 0 for size in sizes)  # in bytes
         self._blocks = _all_blocks(job, reading)
         self._current: Block | None = None
-        self._all_integers = True  # of the ids so far
+        self._all_integers = True  # of the vertices' ids so far
 
-    def read_into(self, pairs: PairWriter) -> None:
+    def read_into(self, files: RowFiles) -> None:
         """Raises `Full` if the vertices outgrow the budget."""
         reading = self._reading
-        audit = Audit(self._vertices, reading)
+        audit = Audit(self._vertices, self._groups, reading)
 
-        def record(edges: Links) -> None:
-            audit.see(edges.ends)
-            ends, weights = self._arcs.of(edges.ends, edges.flow)
-            count_mentions(ends, self._vertices.mentions)
-            pairs.append(ends, weights)
+        def record(rows: _NumberedRows) -> None:
+            audit.see(rows.ends)
+            files.add(rows.ends, rows.flow, rows.of_the_base)
 
         reading.resources.progress.stage("reading edges", self.size)
         with behind(record, reading.resources.threads) as record_later:
@@ -149,41 +189,53 @@ class _GraphReader:
         if not len(self._vertices):
             inputs = ", ".join(source.name for source in self._job.sources[:_MOST_INPUTS_NAMED])
             raise InputError(f"{inputs}: no edges found; expected two vertex ids on each line")
-        if example := self._vertices.merge_spellings():
-            reading.note(f"ids spelled like {quoted(example)} were read as integers", guess=True)
+        for side in filter(None, (self._vertices, self._groups)):
+            if example := side.merge_spellings():
+                respelled = f"ids spelled like {quoted(example)} were read as integers"
+                reading.note(respelled, guess=True)
         audit.finish()
-        self._arcs.finish()
 
     def unfinished(self) -> Iterator[Block]:
         """The block at which reading stopped, and those after it."""
-        blocks = itertools.chain([self._current], self._blocks)
+        blocks = itertools.chain([self._current], (block for _, block in self._blocks))
         return (block for block in blocks if block is not None)
 
-    def _number_blocks(self, record: Callable[[Links], None]) -> None:
-        """Hand each block of edges to `record`, with vertex numbers for its ends."""
+    def _number_blocks(self, record: Callable[[_NumberedRows], None]) -> None:
+        """Hand each block of edges to `record`, with numbers for its ends."""
         edge_weights = self._reading.edge_weights
-        declared = _DeclaredVertices(0)
-        for block in self._blocks:
+        declared = DeclaredVertices(0)
+        for source, block in self._blocks:
             self._current = block
+            of_the_base = source is self._job.base and self._job.removes
             if block is None:
-                declared = _DeclaredVertices(self._vertices.capacity)
+                declared = DeclaredVertices(self._vertices.capacity)
             elif isinstance(block, Vertices):
-                numbers = self._number(block.ids)
+                numbers = self._number(block.ids, self._vertices)
                 declared.extend(numbers)
                 if block.names is not None:
                     self._vertices.name(numbers, block.names)
             elif edge_weights.wanted and block.flow.weights is None and len(block.ends):
                 raise edge_weights.absent(self._reading.current)
             elif isinstance(block, Links):
-                record(Links(declared.at(block.ends), block.flow))
+                record(_NumberedRows(declared.at(block.ends), block.flow, of_the_base))
             else:
-                record(Links(self._number(block.ends), block.flow))
+                record(_NumberedRows(self._number_ends(block.ends), block.flow, of_the_base))
 
-    def _number(self, ids: Ids) -> NDArray[np.uint32]:
-        if isinstance(ids, Texts) and self._all_integers:
+    def _number_ends(self, ends: Ids) -> NDArray[np.uint32]:
+        if self._groups is None:
+            return self._number(ends, self._vertices)
+        numbers = np.empty(len(ends), np.uint32)
+        for at, side in enumerate((self._vertices, self._groups)):
+            ids = ends[at::2]
+            # One side's text must not make the other's integers text.
+            numbers[at::2] = self._number(simplest(ids) if isinstance(ids, Texts) else ids, side)
+        return numbers
+
+    def _number(self, ids: Ids, side: VertexSet) -> NDArray[np.uint32]:
+        if isinstance(ids, Texts) and self._all_integers and side is self._vertices:
             self._watch_for_text(ids)
         try:
-            return self._vertices.add(ids)
+            return side.add(ids)
         except InputError as error:
             raise InputError(f"{self._reading.current}: {marked(error)}") from None
 

@@ -3,9 +3,8 @@
 It reads on for a while, and estimates the number of distinct ids without keeping them.
 """
 
-import itertools
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -26,23 +25,34 @@ _NAME_FILE_EXPANSION = 4  # in case it is compressed
 
 
 def refuse_budget(
-    job: Job, reading: Reading, vertices: VertexSet, unread: Iterator[Block], input_size: int | None
+    job: Job,
+    reading: Reading,
+    sides: Sequence[VertexSet],
+    unread: Iterator[Block],
+    input_size: int | None,
 ) -> BudgetError:
-    """The error for a graph of `vertices` and those in `unread`, from `input_size` bytes."""
-    names = vertices.names()
+    """The error for a graph that goes on in the blocks `unread`, from `input_size` bytes in all.
+
+    `sides` holds its vertices so far, and then a projection's groups.
+    """
+    names = sides[0].names()
     name_bytes = len(names.data) if names else 0
     if job.names:
         name_bytes += _NAME_FILE_EXPANSION * (job.names.size or 0)
 
-    seen = _IdSketch()
-    known = vertices.table.ids()
+    sketches = [_IdSketch() for _ in sides]
+    for side, sketch in zip(sides, sketches, strict=True):
+        known = side.table.ids()
+        for span in spans(len(known)):
+            sketch.add(known[span])
     share_read: float | None = 1.0  # None if the survey stops early in an input of unknown size
     deadline = time.monotonic() + settings.survey_seconds
-    for block in itertools.chain((Edges(known[span]) for span in spans(len(known))), unread):
+    for block in unread:
         if isinstance(block, Edges):
-            seen.add(block.ends)
+            for at, sketch in enumerate(sketches):
+                sketch.add(block.ends[at :: len(sketches)])
         elif isinstance(block, Vertices):
-            seen.add(block.ids)
+            sketches[0].add(block.ids)
             if block.names is not None:
                 name_bytes += int(block.names.lengths().sum())
         if time.monotonic() > deadline:
@@ -50,17 +60,22 @@ def refuse_budget(
             break
 
     # At worst, the rest of the input brings new ids at the same rate.
-    count = max(len(vertices), round(seen.distinct() / (share_read or 1)))
-    texts = count if name_bytes else 0
+    counts = [
+        max(len(side), round(sketch.distinct() / (share_read or 1)))
+        for side, sketch in zip(sides, sketches, strict=True)
+    ]
+    texts = counts[0] if name_bytes else 0
     characters = name_bytes + MIB  # a block's ids are counted before its repeats are known
-    if seen.any_text:
-        texts += count
-        characters += int(_LENGTH_MARGIN * count * seen.mean_length())
-    needed = int(_COUNT_MARGIN * reading.needed(count, texts, characters))
+    for count, sketch in zip(counts, sketches, strict=True):
+        if sketch.any_text:
+            texts += count
+            characters += int(_LENGTH_MARGIN * count * sketch.mean_length())
+    needed = int(_COUNT_MARGIN * reading.needed(sum(counts), texts, characters))
+    found = f"{sum(counts):,} {'vertices and groups' if job.options.project else 'vertices'}"
     if not share_read:
-        return reading.resources.budget.refuse(needed, f"over {count:,} vertices", certain=False)
+        return reading.resources.budget.refuse(needed, f"over {found}", certain=False)
     amount = "about" if share_read == 1 else "up to"
-    return reading.resources.budget.refuse(needed, f"{amount} {count:,} vertices")
+    return reading.resources.budget.refuse(needed, f"{amount} {found}")
 
 
 class _IdSketch:

@@ -4,6 +4,8 @@ The arrays are as long as the budget could ever allow. They cost memory only whe
 so they never have to be grown and copied.
 """
 
+import weakref
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,7 +14,7 @@ from extsearch.base.budget import MIB
 from extsearch.base.errors import InputError, quoted
 from extsearch_converters.blocks import Ids, Texts, spans
 from extsearch_converters.footprint import TEXT_BYTES, VERTEX_BYTES
-from extsearch_converters.limits import MAX_ID_BYTES, MAX_VERTICES
+from extsearch_converters.limits import MAX_ID_BYTES, MAX_SIDE, MAX_VERTICES
 from extsearch_converters.reading import Reading
 from extsearch_converters.stages.numbering.ids import ABSENT, IntegerTable, TextTable
 
@@ -26,10 +28,18 @@ class Full(Exception):
 
 
 class VertexSet:
-    """Its table of ids starts with integers, and turns to text at the first block of text."""
+    """Its table of ids starts with integers, and turns to text at the first block of text.
 
-    def __init__(self, reading: Reading) -> None:
+    A projection's groups are a second set, made with the first as its `other_side`. The two share
+    the budget, against which a group counts as a vertex does.
+    """
+
+    def __init__(self, reading: Reading, other_side: "VertexSet | None" = None) -> None:
         self._reading = reading
+        # A weak link, since with a cycle, dropping the two would not free their memory at once.
+        self._other_side = None if other_side is None else weakref.ref(other_side)
+        if other_side is not None:
+            other_side._other_side = weakref.ref(self)  # noqa: SLF001
         self._room = max(reading.resources.budget.room, 0)
         self.capacity = min(self._room // VERTEX_BYTES, MAX_VERTICES) + _BLOCK_SLACK
         self.table: IntegerTable | TextTable = IntegerTable(self.capacity)
@@ -44,13 +54,26 @@ class VertexSet:
 
     def names(self) -> Texts | None:
         """The distinct names, after an empty one, or None if no vertex has a name."""
-        return self._names.ids() if self._names.count > 1 else None
+        return self._names.ids() if self.name_of[: len(self)].any() else None
 
-    def needed(self, more_characters: int = 0) -> int:
-        """The bytes that a conversion of these vertices needs, with so many more bytes of text."""
-        texts = self._names.count + (len(self) if isinstance(self.table, TextTable) else 0)
-        characters = self.table.characters + self._names.characters + more_characters
-        return self._reading.needed(len(self), texts, characters)
+    @property
+    def texts(self) -> int:
+        """How many text ids and names it holds."""
+        return self._names.count + (len(self) if isinstance(self.table, TextTable) else 0)
+
+    @property
+    def characters(self) -> int:
+        """The bytes of those."""
+        return self.table.characters + self._names.characters
+
+    def needed(self, more_characters: int = 0, more_texts: int = 0) -> int:
+        """The bytes that a conversion of these vertices needs, with so much more text."""
+        sides = self._sides()
+        return self._reading.needed(
+            sum(map(len, sides)),
+            sum(one.texts for one in sides) + more_texts,
+            sum(one.characters for one in sides) + more_characters,
+        )
 
     def add(self, ids: Ids) -> NDArray[np.uint32]:
         """Return each id's number, giving the next ones to those that are new."""
@@ -72,6 +95,31 @@ class VertexSet:
         indices[given] = self._names.add(names[given])
         self.name_of[numbers[given]] = indices[given]
         return indices
+
+    def remove(self, unwanted: NDArray[np.bool_]) -> NDArray[np.uint32]:
+        """Drop these vertices, and return each vertex's new number, or ABSENT.
+
+        The set is then as if they had never been read. If theirs were the only ids that were no
+        integers, the rest become integers.
+        """
+        wanted = ~unwanted
+        numbers = allocate(len(self), np.uint32)
+        count = 0
+        for span in spans(len(self)):
+            kept = span.start + np.flatnonzero(wanted[span])
+            numbers[span] = ABSENT
+            numbers[kept] = np.arange(count, count + len(kept))
+            for values in (self.mentions, self.name_of):
+                values[count : count + len(kept)] = values[kept]
+            count += len(kept)
+        self.table.retain(wanted)
+        merged_before, self.merged = self.merged, None
+        self.merge_spellings()
+        if self.merged is not None:
+            for span in spans(len(numbers)):
+                numbers[span][wanted[span]] = self.merged[numbers[span][wanted[span]]]
+        self.merged = merged_before
+        return numbers
 
     def merge_spellings(self) -> bytes | None:
         """If every text id is an integer, as `3.0` is, make it that integer, and return an example.
@@ -99,10 +147,15 @@ class VertexSet:
         self.mentions[: len(texts)] = np.minimum(mentions, _MOST_MENTIONS, out=mentions)
         return example
 
+    def _sides(self) -> list["VertexSet"]:
+        """The sets that share the budget."""
+        other = None if self._other_side is None else self._other_side()
+        return [self] if other is None else [self, other]
+
     def _turn_to_text(self, integers: NDArray[np.int64]) -> TextTable:
         """Replace the table by one that spells the same ids, with the same numbers."""
         characters = sum(len(Texts.spelling(integers[span]).data) for span in spans(len(integers)))
-        if self._reading.needed(len(self), len(self), characters) > self._room:
+        if self.needed(characters, more_texts=len(self)) > self._room:
             raise Full
         self.table = table = TextTable(self.capacity, self._room)
         for span in spans(len(integers)):
@@ -110,16 +163,37 @@ class VertexSet:
         return table
 
     def _check_room(self, more_characters: int = 0) -> None:
-        if len(self) > MAX_VERTICES:
-            raise InputError(
-                f"the graph has more than {MAX_VERTICES:,} vertices, which is the limit"
-            )
+        limit = MAX_VERTICES if self._other_side is None else MAX_SIDE
+        if len(self) > limit:
+            raise InputError(f"the graph has more than {limit:,} vertices, which is the limit")
         needed = self.needed(more_characters)
         if needed > self._room:
             raise Full
         # A direct table's further slots can take as much again as the vertices are counted for.
-        if isinstance(self.table, IntegerTable) and 2 * needed > self._room:
-            self.table.economise()
+        for one in self._sides():
+            if isinstance(one.table, IntegerTable) and 2 * needed > self._room:
+                one.table.economise()
+
+
+class DeclaredVertices:
+    """The numbers of the vertices that one source has declared, which its `Links` index."""
+
+    def __init__(self, capacity: int) -> None:
+        self._numbers = allocate(capacity, np.uint32)
+        self._count = 0
+        # Among the graph's inputs, only one that repeats its vertices can pass the capacity, and
+        # those have no links.
+        self.overflowed = False
+
+    def extend(self, numbers: NDArray[np.uint32]) -> None:
+        stop = self._count + len(numbers)
+        self.overflowed |= stop > len(self._numbers)
+        if not self.overflowed:
+            self._numbers[self._count : stop] = numbers
+            self._count = stop
+
+    def at(self, positions: NDArray[np.uint32]) -> NDArray[np.uint32]:
+        return self._numbers[: self._count].take(positions)
 
 
 def _all_integers(texts: Texts) -> bool:

@@ -24,14 +24,17 @@ class Arrays:
         self.weights = scratch.array("weights", np.float64)
         # If ids such as 3 and 3.0 were merged: the final number for each number in `pairs`.
         self.merged = scratch.array("merged", np.uint32)
+        # If vertices were removed: the final number for each one before that, or ABSENT.
+        self.remaining = scratch.array("remaining", np.uint32)
+        # Until a projection has made its edges, the rows are memberships. These are of those rows.
+        self.member_mentions = scratch.array("member-mentions", np.uint32)
+        self.integer_group_ids = scratch.array("group-ids", np.int64)
+        self.text_group_ids = scratch.texts("group-id-text")
+        self.merged_groups = scratch.array("merged-groups", np.uint32)
         # Three orders.
         self.by_id = scratch.array("by-id", np.uint32)
         self.by_mentions = scratch.array("by-mentions", np.uint32)
         self.by_rank = scratch.array("by-rank", np.uint32)
-
-    def pairs(self, piece: int) -> Bytes:
-        """One piece of the edges, as they were read."""
-        return self._scratch.array(f"pairs-{piece}", np.uint8)
 
     def tiles(self, partition: int) -> Bytes:
         """One partition's distinct edges, whose ends are positions in `by_mentions`."""

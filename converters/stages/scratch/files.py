@@ -97,6 +97,10 @@ class ScratchArray(Generic[Scalar]):
     def load(self) -> NDArray[Scalar]:
         return self.read_into(allocate(self.count(), self.dtype))
 
+    def read(self, start: int, stop: int) -> NDArray[Scalar]:
+        """The entries from `start` to before `stop`."""
+        return self.read_into(allocate(stop - start, self.dtype), start)
+
     def read_into(self, out: NDArray[Scalar], start: int = 0) -> NDArray[Scalar]:
         """Fill `out` with the entries from number `start` on, and return it."""
         unfilled = out.view(np.uint8).data
@@ -149,3 +153,8 @@ class ScratchTexts:
 
     def load(self) -> Texts:
         return Texts.packed(self.characters.load(), self.offsets.load())
+
+    def at(self, index: int) -> bytes:
+        """One string, for which nothing else is read."""
+        start, stop = self.offsets.read(index, index + 2).tolist()
+        return self.characters.read(start, stop).tobytes()

@@ -12,6 +12,7 @@ safe. After a power cut, the disk may hold any mixture of what the run wrote:
 
 import json
 import os
+import shutil
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -26,7 +27,7 @@ from extsearch_converters.stages.scratch.ledger import Ledger
 Result = TypeVar("Result")
 
 _JOURNAL = "journal"
-_LAYOUT = 6  # raise it when a change makes older scratch files unfit to resume from
+_LAYOUT = 7  # raise it when a change makes older scratch files unfit to resume from
 
 
 @dataclass
@@ -94,6 +95,15 @@ class Scratch:
                 self._journal_file.save(np.frombuffer(text.encode(), np.uint8))
                 trim_heap()
         return cast(Result, results[name])
+
+    def discard(self, name: str) -> None:
+        """Delete the files whose names are `name`, a hyphen, and anything more."""
+        for file in self.folder.glob(f"{name}-*"):
+            file.unlink()
+
+    def free_bytes(self) -> int:
+        """The room that is left on the folder's disk."""
+        return shutil.disk_usage(self.folder).free
 
     def array(self, name: str, dtype: type[Scalar]) -> ScratchArray[Scalar]:
         return ScratchArray(self.folder / name, dtype, self._journal.run, self._ledger)

@@ -13,6 +13,12 @@ def pack_pairs(
     out: NDArray[np.uint8],
     weights: NDArray[np.float64] | None = None,
 ) -> int: ...
+def unpack_pairs(
+    pairs: NDArray[np.uint8],
+    pair_bytes: int,
+    ends: NDArray[np.uint32],
+    weights: NDArray[np.float64] | None = None,
+) -> None: ...
 def cut_partitions(loads: NDArray[np.uint32], capacity: int, most_rows: int) -> list[int]: ...
 
 class Distributor:

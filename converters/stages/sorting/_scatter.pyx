@@ -63,6 +63,27 @@ def pack_pairs(
     return weight_size(any_bits)
 
 
+def unpack_pairs(
+    const uint8_t[::1] pairs, int pair_bytes, uint32_t[::1] ends, double[::1] weights=None
+):
+    """Fill `ends`, and any `weights`, from what `pack_pairs` wrote. The slack must follow that."""
+    cdef bint weighted = weights is not None
+    cdef Py_ssize_t i, count = ends.shape[0] // 2, stride = pair_stride(pair_bytes, weighted)
+    assert 0 < pair_bytes <= 8 and pairs.shape[0] >= count * stride + SLACK
+    assert not weighted or weights.shape[0] == count
+    cdef int end_bits = 8 * pair_bytes // 2
+    cdef uint64_t pair, end_mask = mask_of(end_bits)
+    cdef const uint8_t* at = &pairs[0]
+    with nogil:
+        for i in range(count):
+            pair = load(at + i * stride)
+            ends[2 * i] = pair & end_mask
+            ends[2 * i + 1] = (pair >> end_bits) & end_mask
+        if weighted:
+            for i in range(count):
+                weights[i] = double_of(load(at + i * stride + pair_bytes))
+
+
 cdef inline Py_ssize_t pair_stride(int pair_bytes, bint weighted) noexcept nogil:
     return pair_bytes + sizeof(double) if weighted else pair_bytes
 

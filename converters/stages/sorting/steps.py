@@ -17,7 +17,7 @@ from extsearch_converters.stages.scratch.files import Bytes, ScratchArray
 from extsearch_converters.stages.scratch.journal import Scratch
 from extsearch_converters.stages.sorting import partitions
 from extsearch_converters.stages.sorting.orders import Orders
-from extsearch_converters.stages.sorting.pieces import PairFile, TileFile
+from extsearch_converters.stages.sorting.pieces import PairFile, TileFile, pair_files
 from extsearch_converters.stages.sorting.sorter import Sorter
 from extsearch_converters.stages.sorting.tiles import sort_into_tiles
 
@@ -90,11 +90,7 @@ class SortingSteps:
         sorter.scatter(labels, self._resources, "renumbering by rank")
 
     def _pairs(self) -> list[PairFile]:
-        census = self._census
-        return [
-            PairFile(self._arrays.pairs(piece), census["pair_bytes"], census["weighted"])
-            for piece in range(census["pieces"])
-        ]
+        return pair_files(self._census["pairs"], self._scratch)
 
     def _in_order(
         self, counts: ScratchArray[np.uint32], order: ScratchArray[np.uint32]

@@ -1,0 +1,1 @@
+"""Takes edges out of the pairs before they are sorted. steps.py has the stages."""
