@@ -18,6 +18,7 @@ USUAL_PARTS = {
     "growth": "connectivity and density at ten times the size",
     "index": "building an index, and the questions that it makes quick",
     "questions": "other questions against a plain query; batches; a remote store",
+    "serve": "answers over HTTP and in a browser; memory under eight clients",
     "peers": "convert against DuckDB, igraph, NetworKit and Kuzu",
 }
 OTHER_PARTS = {

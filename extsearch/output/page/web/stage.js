@@ -73,6 +73,7 @@ export class Stage {
 
   rebuild() {
     const { graphs, emphasis } = this.content;
+    const focused = this.focusedMember();
     this.drawnSize = this.size();
     const stageHeight = phone.matches ? 0 : this.element.clientHeight;
     const { columns, width, heights } = arrangeCards(graphs, this.element.clientWidth, stageHeight);
@@ -89,7 +90,13 @@ export class Stage {
     this.zoom = graphs.length === 1 ? new Zoom(this.pictures[0], this.handlers.zoomed) : null;
     this.element.style.gridTemplateColumns = `repeat(${columns}, ${width}px)`;
     this.element.replaceChildren(...graphs.map((graph, at) => this.card(graph, this.pictures[at])));
+    if (focused) this.reveal(focused.id)?.focus();
     this.handlers.zoomed();
+  }
+
+  focusedMember() {
+    const focusedIn = ({ dots, marks }) => dots[marks.indexOf(document.activeElement)]?.member;
+    return this.pictures.map(focusedIn).find(Boolean);
   }
 
   styleOf({ root }, width, height) {

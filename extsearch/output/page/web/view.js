@@ -85,8 +85,11 @@ export class View {
   }
 
   closeVertex() {
+    const { vertex } = currentChoice();
     choose({ vertex: null });
-    this.opener?.focus({ preventScroll: true });
+    // A dot is made anew whenever the stage changes its size.
+    const opener = this.opener?.isConnected ? this.opener : this.stage.reveal(vertex);
+    opener?.focus({ preventScroll: true });
   }
 
   showAll() {
