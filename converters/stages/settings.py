@@ -13,6 +13,9 @@ class Settings:
     piece: int | None = None
     # The bytes for PageRank's sums and for tiles that stay in memory. None takes what is spare.
     matrix_room: int | None = None
+    # PageRank reads small files together, up to these bytes for each vertex of the graph. A sweep
+    # then has about one edge for each cache line of the vertices' cells.
+    batch_bytes_a_vertex: float = 0.75
     # The passes after which a PageRank solver gives up. Its slowest method gains a factor of 0.85
     # a pass, and so should need under 600 for the largest graph that a store can hold.
     most_passes: int = 1000

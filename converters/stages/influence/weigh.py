@@ -36,7 +36,7 @@ def weigh(
     """Save `degrees` and `weights`. The process held `resident_at_start` bytes before any stage."""
     resources.progress.stage("counting degrees", None)
     graph = TiledGraph(tiles, arrays.mentions.count())
-    room = _matrix_room(job, resources, graph.vertices, resident_at_start)
+    room = matrix_room(job, resources, graph.vertices, resident_at_start)
     with Crew(resources.threads) as crew:
         degrees = count_degrees(graph, room, crew)
         weights = _weights(job, graph, degrees, room, crew, resources.progress)
@@ -66,7 +66,7 @@ def _weights(
     return flow_pagerank.pagerank(flows, crew, progress)
 
 
-def _matrix_room(job: Job, resources: Resources, vertices: int, resident_at_start: int) -> int:
+def matrix_room(job: Job, resources: Resources, vertices: int, resident_at_start: int) -> int:
     """The bytes of the budget that the solver's own vectors leave for the matrix."""
     if settings.matrix_room is not None:
         return settings.matrix_room

@@ -135,6 +135,18 @@ def test_tiles_that_do_not_fit_are_read_on_every_pass(tmp_path, tiny, monkeypatc
     assert read[0] < read[1] <= read[2]
 
 
+@pytest.mark.parametrize("options", [{}, {"directed": True}, {"weights": "degree"}])
+def test_tiles_give_the_same_store_however_many_are_swept_together(
+    tmp_path, tiny, monkeypatch, options
+):
+    tiny(piece=300)
+    edges = skewed_edges(6000, 900)
+    for size in (0, 2, 1000):  # one file at a time, a few, and more than one sweep takes
+        monkeypatch.setattr(settings, "batch_bytes_a_vertex", size)
+        extsearch.convert(edges, tmp_path / str(size), **options)
+        assert files_in(tmp_path / str(size)) == files_in(tmp_path / "0")
+
+
 def test_stats_give_each_stages_cost(tmp_path):
     edges, file = write_edges(tmp_path / "edges", skewed_edges(9000, 800)), tmp_path / "stats"
     cli("convert", edges, tmp_path / "store", "--stats", file)
