@@ -25,7 +25,6 @@ _SHORTEST_VERTEX_CHUNK, _LONGEST_VERTEX_CHUNK = 2**9, 2**14
 _SHORTEST_EDGE_CHUNK = 2**12
 # Later neighbours are never scanned, but read for a few dozen scattered vertices, a chunk for each.
 _LONGEST_LATER_CHUNK = 2**16
-_EDGES_PER_VERTEX = 4  # a low guess, for a graph whose edges have not all been seen
 _EDGES_SEEN_FIRST = 2**20  # held back until the chunk length of `neighbors` is chosen
 TEXT_BYTES_PER_VERTEX = 4  # a chunk of text has this many bytes for each entry of a vertex chunk
 
@@ -76,16 +75,11 @@ def vertex_chunk(vertices: int) -> int:
     return _power_of_two(vertices // _CHUNKS_WANTED, _SHORTEST_VERTEX_CHUNK, _LONGEST_VERTEX_CHUNK)
 
 
-def edge_chunk(vertices: int, edges: int) -> int:
-    """The entries in a chunk of `neighbors`, for a graph of which `edges` have been seen.
-
-    The full count is known only after the last edge is written. How many are seen first depends on
-    the size of the blocks, and the store must not, so no more than _EDGES_SEEN_FIRST count.
-    """
+def edge_chunk(edges: int) -> int:
+    """The entries in a chunk of `neighbors`, for a graph of about that many edges."""
     if settings.edge_chunk:
         return settings.edge_chunk
-    estimate = max(min(edges, _EDGES_SEEN_FIRST), _EDGES_PER_VERTEX * vertices)
-    return _power_of_two(estimate // _CHUNKS_WANTED, _SHORTEST_EDGE_CHUNK, LONGEST_CHUNK)
+    return _power_of_two(edges // _CHUNKS_WANTED, _SHORTEST_EDGE_CHUNK, LONGEST_CHUNK)
 
 
 def later_chunk(edges: int) -> int:
@@ -110,7 +104,9 @@ def write_store(
     row_lengths = np.zeros(vertices, np.uint32)
     with GroupWriter(folder, graph.threads) as writer:
         edges_seen, gaps = _count_first_edges(_gaps(graph.rows(), row_lengths))
-        edges = writer.write("neighbors", edge_chunk(vertices, edges_seen), gaps)
+        # The count of a large graph's edges is known only once they have been written.
+        estimate = edges_seen if edges_seen < _EDGES_SEEN_FIRST else graph.edges_with_repeats
+        edges = writer.write("neighbors", edge_chunk(estimate), gaps)
         counts = (row_lengths[start : start + _BLOCK] for start in range(0, vertices, _BLOCK))
         writer.write("offsets", length, _offsets(counts))
         writer.write("weights", length, graph.weights())
