@@ -119,11 +119,8 @@ def behind(function: Callable[[Item], None], threads: int) -> Iterator[Callable[
             future.result()
 
 
-def interruptibly(function: Callable[[], Result]) -> Result:
-    """Runs one long native call, such as a sort, so that Ctrl-C need not wait for it.
-
-    Python handles a signal only between calls, so the call goes to a thread, which is abandoned.
-    """
+def in_background(function: Callable[[], Result]) -> Future[Result]:
+    """Starts a call on a thread of its own, which is abandoned if no one waits for the result."""
     outcome: Future[Result] = Future()
 
     def run() -> None:
@@ -132,7 +129,13 @@ def interruptibly(function: Callable[[], Result]) -> Result:
         except Exception as error:
             outcome.set_exception(error)
 
-    worker = threading.Thread(target=run, daemon=True)
-    worker.start()
-    worker.join()
-    return outcome.result()
+    threading.Thread(target=run, daemon=True).start()
+    return outcome
+
+
+def interruptibly(function: Callable[[], Result]) -> Result:
+    """Runs one long native call, such as a sort, so that Ctrl-C need not wait for it.
+
+    Python handles a signal only between calls, so the call goes to a thread.
+    """
+    return in_background(function).result()

@@ -102,15 +102,19 @@ class GroupWriter:
         document = format.as_json(array.document())
         self.bytes_written += self._write_file(format.metadata_key(array.name), document)
 
+    def wait(self) -> None:
+        """Returns once every chunk that has been submitted is in its file."""
+        self._wait_until_in_flight(0)
+
     def write_table(self, name: str) -> tuple[int, ...]:
         """Ends with the table of all the arrays' checksums. Returns those of its own chunks."""
-        self._wait_until_in_flight(0)
+        self.wait()
         table = format.table_for(self.arrays, name)
         entries = np.zeros(table.length, np.uint32)
         for column, array in enumerate(self.arrays):
             entries[column :: len(self.arrays)][: array.chunks] = self._checksums[array.name]
         self.write(name, table.chunk, [entries])
-        self._wait_until_in_flight(0)
+        self.wait()
         return tuple(self._checksums[name])
 
     def _wait_until_in_flight(self, most: int) -> None:
@@ -130,12 +134,13 @@ class GroupWriter:
             return file.write(content)
 
 
-def sync_tree(folder: Path) -> None:
-    """Forces every file and folder under this one to the disk."""
+def sync_tree(folder: Path, apart_from: Path | None = None) -> None:
+    """Forces every file and folder under this one to the disk, but for one that has been."""
     if not settings.sync_files:
         return
     with ThreadPoolExecutor(_SYNC_THREADS) as pool:
-        for parent, _, files in os.walk(folder):
+        for parent, folders, files in os.walk(folder):
+            folders[:] = [name for name in folders if Path(parent, name) != apart_from]
             paths = [Path(parent, file) for file in files] + [Path(parent)]
             for start in range(0, len(paths), _SYNC_BATCH):
                 list(pool.map(sync, paths[start : start + _SYNC_BATCH]))

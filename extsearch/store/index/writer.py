@@ -8,6 +8,7 @@ import contextlib
 import itertools
 import unicodedata
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
@@ -18,13 +19,13 @@ from extsearch.base.allocation import allocate
 from extsearch.base.budget import MIB
 from extsearch.base.progress import Progress
 from extsearch.base.resources import Resources
-from extsearch.base.threads import interruptibly
+from extsearch.base.threads import in_background
 from extsearch.store.format import INDEX
 from extsearch.store.group_writer import GroupWriter, sync_tree
 from extsearch.store.index import format
 from extsearch.store.index.format import INDEX_ROOT, CoreSize, IndexMetadata, RankArrays
 from extsearch.store.index.keys import keys_of
-from extsearch.store.index.sorting import sorted_batches
+from extsearch.store.index.sorting import sorted_batches, sorted_with_places
 from extsearch.store.reader import OpenStore, Reader
 from extsearch.store.settings import settings
 from extsearch.store.texts import text_windows
@@ -32,7 +33,6 @@ from extsearch.store.writer import TEXT_BYTES_PER_VERTEX, later_chunk, vertex_ch
 
 # Each thread holds a few chunks and a compressor, about 3 MiB, and one thread feeds them all.
 _MOST_THREADS = 3
-_BLOCK = 2**16  # the ids that are gathered at once, which bounds temporary arrays
 
 # Keys are sorted as entries: the key, and then its vertex's rank, big-endian so that it sorts too.
 RANK_BYTES = 4
@@ -55,6 +55,7 @@ class IndexWriter:
         self._resources = resources
         self._chunk = vertex_chunk(store.metadata.vertices)
         self._writer = GroupWriter(folder, min(resources.threads, _MOST_THREADS))
+        self._later_synced: Future[None] | None = None
 
     def __enter__(self) -> "IndexWriter":
         return self
@@ -73,6 +74,9 @@ class IndexWriter:
             progress.reach(later.length)
         self._writer.finish(later)
         offsets.finish()
+        # These are most of the files, and the peeling that comes next leaves a core idle.
+        self._writer.wait()
+        self._later_synced = in_background(lambda: sync_tree(self._folder / format.LATER))
 
     def write_cores(
         self, degrees: NDArray[np.uint32], cores: NDArray[np.uint32], sizes: list[CoreSize]
@@ -98,13 +102,11 @@ class IndexWriter:
         ids = allocate(vertices, np.int64)
         for first, values in Reader(self._store).chunks("ids"):
             ids[first : first + len(values)] = values
-        order = interruptibly(ids.argsort)
         sorted_ids = self._writer.begin(format.SORTED_IDS, self._chunk)
         ranks = _RankWriter(self._writer, format.ID_RANKS, self._chunk)
-        for start in range(0, vertices, _BLOCK):
-            block = order[start : start + _BLOCK]
-            sorted_ids.append(ids.take(block))
-            ranks.append(block)
+        for some_ids, their_ranks in sorted_with_places(ids):
+            sorted_ids.append(some_ids)
+            ranks.append(their_ranks)
             progress.reach(sorted_ids.length)
         self._writer.finish(sorted_ids)
         ranks.finish()
@@ -146,7 +148,9 @@ class IndexWriter:
             table_checksums=table_checksums,
         )
         (self._folder / INDEX_ROOT).write_bytes(metadata.dump())
-        sync_tree(self._folder / INDEX)
+        assert self._later_synced
+        self._later_synced.result()
+        sync_tree(self._folder / INDEX, apart_from=self._folder / format.LATER)
 
 
 def entry_batches(reader: Reader, progress: Progress) -> Iterator[list[bytes]]:
