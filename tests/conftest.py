@@ -32,6 +32,18 @@ def tiny(monkeypatch):
     return shrink
 
 
+@pytest.fixture
+def lanes(monkeypatch):
+    """Has that many threads share each pass over a small graph, and fill its lists in several."""
+
+    def use(count):
+        monkeypatch.setattr(search_settings, "lanes", count)
+        monkeypatch.setattr(search_settings, "held_block_words", 9)
+        monkeypatch.setattr(search_settings, "most_words_a_pass", 170)
+
+    return use
+
+
 @pytest.fixture(scope="session")
 def social(tmp_path_factory):
     """The path of a store with several chunks in each array. Its edges.txt lies beside it."""

@@ -16,6 +16,14 @@ class Settings:
     # The same for the edges that an order of the query's own gathers.
     order_room: int | None = None
 
+    # The threads that share a pass over the edges. None takes as many as pay and fit.
+    lanes: int | None = None
+    # One pass fills no more of the lists, which leaves its 32-bit cursors room for a long list at
+    # either end.
+    most_words_a_pass: int = 2**31
+    # Held rows are worked on in blocks of about this many words, which is how lanes share them.
+    held_block_words: int = 2**18
+
     # In a prefix with fewer edges, the largest community may be a stray one, and not the giant.
     least_edges_for_a_giant: int = 2**16
     # A long round is loaded in pieces, so that the giant is known before most edges are read. The

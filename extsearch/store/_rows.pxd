@@ -9,6 +9,7 @@ cdef enum:
 
 cdef class Rows:
     cdef Pages pages
+    cdef Rows owner  # of the memory, if this is a block of other rows
     cdef uint32_t* words  # runs, each a vertex, a count, and that many higher-ranked neighbours
     cdef uint32_t last_neighbour  # decoded last, for a row that goes on in the next chunk
     cdef readonly int64_t size  # the words in use

@@ -37,6 +37,24 @@ cdef class Rows:
             self.size += other.size
             self.end = max(self.end, other.end)
 
+    def cut(self, int64_t least_words):
+        """The same runs as a list of blocks, of which all but the last have `least_words` or more.
+        They share these rows' memory, so they may only be read, and only until these change."""
+        cdef Rows block
+        cdef int64_t at = 0
+        assert least_words > 0
+        blocks = []
+        while at < self.size:
+            block = Rows(0)
+            block.owner = self
+            block.words = self.words + at
+            while block.size < least_words and at < self.size:
+                block.end = max(block.end, <int64_t>self.words[at] + 1)
+                block.size += HEADER_WORDS + <int64_t>self.words[at + 1]
+                at += HEADER_WORDS + <int64_t>self.words[at + 1]
+            blocks.append(block)
+        return blocks
+
     def decode(
         self, const uint64_t[::1] offsets, int64_t first_vertex, const uint32_t[::1] gaps,
         uint64_t first_edge,

@@ -63,7 +63,7 @@ class ArrayReader:
         self.arrays = group.arrays
         self.fetcher = fetcher
         self.threads = threads
-        self.decodes_ahead = False  # whether calling `decode_ahead` would pay
+        self.decodes_ahead = threads > 1
         self._cache_bytes_per_array = 0
         self._last_read: dict[str, _Chunk] = {}  # by array name; only chunks outside the cache
         self._ahead: DecodeAhead | None = None

@@ -58,7 +58,9 @@ def expect(reader: Reader, start: int, stop: int) -> None:
 
 def expect_rows_of(reader: Reader, vertices: NDArray[np.uint32]) -> None:
     """As `expect`, for the chunks where the rows of these vertices start."""
-    if _worth_decoding_ahead(reader, len(vertices)):
+    # On a real graph of 78M edges behind 30 ms of latency, this takes a seventh off a query with
+    # its own weights, whose rows lie scattered. From a folder it gains nothing, or loses.
+    if reader.is_remote and _worth_decoding_ahead(reader, len(vertices)):
         sample = vertices[:: 1 + len(vertices) // _MOST_SAMPLED]
         starts, stops = reader.take("offsets", sample), reader.take("offsets", sample + 1)
         indices = np.unique(starts[stops > starts] // reader.arrays["neighbors"].chunk)

@@ -130,7 +130,8 @@ class Reader(ArrayReader):
     """One task's view of a store, for use on one thread. It adds ids and names to the arrays."""
 
     def __init__(self, store: OpenStore, threads: int = 1) -> None:
-        if is_remote(store.address):
+        self.is_remote = is_remote(store.address)
+        if self.is_remote:
             remote = cast("RemoteFiles", store.files)
             fetcher: Fetcher = RemoteFetcher(remote, store.uncounted_bytes, store.cache)
         else:
@@ -139,13 +140,17 @@ class Reader(ArrayReader):
         super().__init__(store, fetcher, threads)
         self.store = store
         self.metadata = store.metadata
-        # On a real graph of 78M edges behind 30 ms of latency, this takes a seventh off a query
-        # with its own weights, whose rows lie scattered. From a folder it gains nothing, or loses.
-        self.decodes_ahead = threads > 1 and is_remote(store.address)
         self._has_fetched = False
         # Both are for `open_index`, which looks for the index only when a task first wants it.
         self.has_sought_index = False
         self.found_index: Any = None  # an `Index`, which this module lies below
+
+    def for_one_thread(self) -> "Reader":
+        """Another reader for the same task, whose fetches count as this one's. It starts no threads
+        of its own, and adds nothing to the cache."""
+        other = Reader(self.store)
+        other.fetcher = self.fetcher
+        return other
 
     def ids(self, ranks: NDArray[np.uint32]) -> Iterable[list[Any]]:
         """The ids at these ranks, as integers or as texts, in batches as `texts` gives them."""

@@ -31,6 +31,8 @@ def fuzz_store(folder, chance, patch):
     patch.setattr(search_settings, "edge_room", room)
     patch.setattr(search_settings, "least_edges_for_a_giant", 0)
     patch.setattr(search_settings, "first_piece_edges", 8)
+    patch.setattr(search_settings, "lanes", chance.choice([1, 1, 3]))
+    patch.setattr(search_settings, "held_block_words", 16)
     patch.setattr(search_settings, "hops_by_passes", chance.choice([1, 8]))
     return [(f"v{u}", f"v{v}") for u, v in random_graph(chance.randrange(10**6))[0]], {}
 

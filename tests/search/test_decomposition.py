@@ -13,7 +13,8 @@ from tests.helpers import random_graph, skewed_edges
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_profile_and_vertices_match_the_definition(seed, tmp_path, tiny):
+def test_profile_and_vertices_match_the_definition(seed, tmp_path, tiny, lanes):
+    lanes(1 + seed // 20)
     edges, weights = random_graph(seed, most=70)
     tiny(vertex_chunk=[3, 64][seed % 2], edge_chunk=[4, 9, 256][seed % 3])
     store = extsearch.convert(edges, tmp_path / "store", weights=weights)

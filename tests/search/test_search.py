@@ -43,8 +43,10 @@ def test_every_combination_of_options_matches_the_definition(seed, tmp_path, tin
 
 
 @pytest.mark.parametrize("seed", range(100))
-def test_the_answer_is_the_same_at_every_budget(seed, tmp_path, tiny):
+def test_the_answer_is_the_same_at_every_budget(seed, tmp_path, tiny, lanes):
     chance = random.Random(seed)
+    if seed % 4 == 0:
+        lanes(2 + seed % 3)
     edges, weights = random_graph(seed, most=70)
     tiny(vertex_chunk=chance.choice([3, 16]), edge_chunk=chance.choice([5, 32]))
     store = extsearch.convert(edges, tmp_path / "store", weights=weights)
@@ -56,8 +58,9 @@ def test_the_answer_is_the_same_at_every_budget(seed, tmp_path, tiny):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_counting_edges_into_the_giant_changes_nothing(seed, tmp_path, tiny, early_giant):
+def test_counting_edges_into_the_giant_changes_nothing(seed, tmp_path, tiny, early_giant, lanes):
     chance = random.Random(seed)
+    lanes(1 + seed % 3)
     edges, weights = random_graph(seed, most=70)
     if seed % 2:
         edges = skewed_edges(700, 80, seed)
@@ -90,6 +93,18 @@ def test_a_hub_with_more_edges_into_the_giant_than_its_count_holds(tmp_path, ear
     assert next(search).edges == 140_000 and next(search).edges == 210_000
     assert search._engine.run.prefix._giant.chosen
     assert [found.edges for found in search] == [280_000]
+
+
+def test_edges_to_later_members_of_the_giant_leave_memory(tmp_path, early_giant):
+    """Each of the first 50 vertices has two edges to the ring, and a third from the last vertex."""
+    ring = [(50 + v, 50 + (v + step) % 100) for v in range(100) for step in (1, 2)]
+    edges = ring + [(v, other) for v in range(50) for other in (50 + v, 100 + v, 150)]
+    weights = {v: -v if v < 50 else -150 - (v == 150) for v in range(151)}
+    search = extsearch.convert(edges, tmp_path / "store", weights=weights).search(3, None)
+    assert as_lines(search) == definition.search(edges, weights, 3)
+    search = extsearch.open(tmp_path / "store").search(3, None)
+    next(search), next(search)
+    assert search._engine.run.prefix._held.size == 2 + 50  # the last vertex's row alone
 
 
 def test_survivors_that_do_not_fit_are_peeled_on_disk(tmp_path, tiny):

@@ -38,12 +38,13 @@ def adjacency_lists(graph: Adjacency, source: EdgeSource, first: int = 0) -> Ite
     """Give `graph` its lists for as long as the block runs, unless pruning shows that no vertex
     from position `first` on is in the core."""
     graph.begin(source.vertices)
-    passes = Passes(source)
+    passes = Passes(graph, source)
     try:
         words, unpruned_words = _prune(graph, passes, first)
         with contextlib.ExitStack() as files:
             if words is not None:
                 _fill(graph, source, passes, words, files)
+            del passes  # to free the lanes' memory
             yield Built(words is not None, unpruned_words)
     finally:
         graph.end()
@@ -55,8 +56,7 @@ def _prune(graph: Adjacency, passes: Passes, first: int) -> tuple[int | None, in
     room_words = passes.room // WORD_BYTES
     unpruned_words = 0
     while True:
-        for rows in passes.blocks():
-            graph.count_degrees(rows)
+        passes.count_degrees()
         words, words_if_pruned, last_survivor = graph.degree_sums()
         unpruned_words = unpruned_words or words
         if last_survivor < first:
@@ -79,17 +79,11 @@ def _fill(
     if spilled_words:
         file = files.enter_context(source.resources.scratch_file())
         for start in range(0, spilled_words, slab_words):
-            _fill_slab(graph, passes, start, min(start + slab_words, spilled_words))
+            passes.fill_slab(start, min(start + slab_words, spilled_words))
             with graph.filled_slab() as slab:
                 for at in range(0, len(slab), _LARGEST_WRITE):
                     source.bytes_spilled += file.write(slab[at : at + _LARGEST_WRITE])
         file.flush()
         spilled = ListFile(file.fileno(), spilled_words, graph.vertices)
-    _fill_slab(graph, passes, spilled_words, words)
+    passes.fill_slab(spilled_words, words)
     graph.finish(spilled)
-
-
-def _fill_slab(graph: Adjacency, passes: Passes, start: int, stop: int) -> None:
-    first_vertex = graph.begin_slab(start, stop)
-    for rows in passes.blocks(first_vertex):
-        graph.fill(rows)

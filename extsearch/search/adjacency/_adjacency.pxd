@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t, uint32_t
 
 from extsearch.base._pages cimport Pages
-from extsearch.base.kernel cimport allow_interrupt, prefetch
+from extsearch.base.kernel cimport allow_interrupt, prefetch_far
 from extsearch.search.adjacency._candidates cimport Candidates
 from extsearch.search.adjacency._list_file cimport ListFile
 
@@ -10,13 +10,8 @@ cdef class Adjacency(Candidates):
     cdef int64_t* start  # vertex v's list is the words from start[v] to start[v + 1]
     cdef uint32_t* slab  # the words from slab_start to slab_stop
     cdef int64_t slab_start, slab_stop, slab_capacity
-    cdef int64_t first_vertex, stop_vertex  # the lists of these reach into the slab
     cdef ListFile file  # the words before slab_start, or None
     cdef Pages start_pages, slab_pages
-
-    cdef void append_all(
-        self, const uint32_t* owners, const uint32_t* neighbours, int64_t count
-    ) noexcept nogil
 
 
 # A list comes in one part from memory, and may come in several from the file:
@@ -36,8 +31,9 @@ cdef enum:
     STEPS_TO_OPEN_A_LIST = 8  # about the cost of finding it, in neighbours visited
     # A walk through a queue prefetches the lists of the vertices this far ahead, and where the
     # lists start for those twice as far.
-    PREFETCH_LISTS = 6
-    WORDS_IN_A_CACHE_LINE = 16
+    PREFETCH_LISTS = 16
+    LINE_WORDS = 16  # in a line of the cache
+    MOST_PREFETCHED_WORDS = 32 * LINE_WORDS  # of one list
 
 
 cdef inline ListPart list_of(Adjacency graph, uint32_t vertex) noexcept nogil:
@@ -58,16 +54,29 @@ cdef inline int next_part(Adjacency graph, ListPart* part) except -1 nogil:
     return True
 
 
+cdef inline void prefetch_start(Adjacency graph, uint32_t vertex) noexcept nogil:
+    prefetch_far(graph.start + vertex)
+
+
+cdef inline void prefetch_list(Adjacency graph, uint32_t vertex) noexcept nogil:
+    """Fetch the list, or the start of a long one, whose rest the processor foresees by itself."""
+    cdef int64_t start = graph.start[vertex], count = graph.start[<int64_t>vertex + 1] - start
+    cdef const uint32_t* words = graph.slab + (start - graph.slab_start)
+    cdef int64_t at = 2 * LINE_WORDS
+    # Most lists are short, and these need no branch.
+    prefetch_far(words)
+    prefetch_far(words + min(count, <int64_t>LINE_WORDS))
+    prefetch_far(words + min(count, at))
+    while at < min(count, <int64_t>MOST_PREFETCHED_WORDS):
+        at += LINE_WORDS
+        prefetch_far(words + at)
+
+
 cdef inline void prefetch_lists(
     Adjacency graph, const uint32_t* queue, int64_t head, int64_t tail
 ) noexcept nogil:
     """Call this before reading the list of queue[head], if the rest up to `tail` will follow."""
-    cdef const uint32_t* words
     if head + 2 * PREFETCH_LISTS < tail:
-        prefetch(graph.start + queue[head + 2 * PREFETCH_LISTS])
-        prefetch(graph.start + queue[head + 2 * PREFETCH_LISTS] + 1)
+        prefetch_start(graph, queue[head + 2 * PREFETCH_LISTS])
     if head + PREFETCH_LISTS < tail:
-        words = graph.slab + (graph.start[queue[head + PREFETCH_LISTS]] - graph.slab_start)
-        prefetch(words)
-        prefetch(words + WORDS_IN_A_CACHE_LINE)
-        prefetch(words + 2 * WORDS_IN_A_CACHE_LINE)
+        prefetch_list(graph, queue[head + PREFETCH_LISTS])

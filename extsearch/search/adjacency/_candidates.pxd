@@ -18,8 +18,6 @@ cdef enum:
     # Edges are picked out of the rows in batches, and then used in a loop without branches, in
     # which many cache misses overlap. A batch is small enough to stay in the first-level cache.
     BATCH = 1024
-    # Such a loop prefetches this many edges ahead, about as many misses as can be under way.
-    PREFETCH_EDGES = 24
 
 
 cdef class Candidates:
@@ -27,12 +25,11 @@ cdef class Candidates:
     cdef uint8_t* state
     cdef uint32_t* degree
     cdef uint64_t* present  # a bit for each vertex that is a candidate or settled
+    cdef bint all_present
     cdef const uint16_t* omitted  # how many edges the loader left out of each row, or NULL
     cdef uint32_t omitted_lead_to  # a member of the community that all of those lead into
     cdef int64_t work
     cdef Pages state_pages, degree_pages, present_pages, omitted_pages
-
-    cdef void add_edge_ends(self, const uint32_t* ends, int64_t count) noexcept nogil
 
 
 cdef inline int64_t omitted_edges(Candidates graph, uint32_t vertex) noexcept nogil:

@@ -7,9 +7,8 @@ that a vertex can be in. Memory: 5 bytes and a bit for each vertex.
 
 from libc.string cimport memset
 
-from extsearch.base.kernel cimport allow_interrupt, prefetch_far
-from extsearch.search._bits cimport clear_bit, has_bit, words_for_bits
-from extsearch.search._runs cimport Run, close_run, next_run, take_from
+from extsearch.search._bits cimport clear_bit, words_for_bits
+from extsearch.search._runs cimport Run, close_run, next_run
 from extsearch.store._rows cimport HEADER_WORDS, Rows
 
 
@@ -32,13 +31,14 @@ cdef class Candidates:
         cdef uint8_t* state = self.state
         with nogil:
             memset(self.present, 0xFF, present_bytes)
+            self.all_present = True
             for v in range(self.vertices):
                 if state[v] == DELETED:
                     clear_bit(self.present, v)
+                    self.all_present = False
                 elif state[v] != SETTLED:
                     state[v] = CANDIDATE
             memset(state + self.vertices, CANDIDATE, vertices - self.vertices)
-            memset(self.degree, 0, sizeof(uint32_t) * self.vertices)  # new pages are 0 already
         self.vertices = vertices
 
     def delete(self, const uint32_t[::1] vertices):
@@ -47,40 +47,6 @@ cdef class Candidates:
         for i in range(vertices.shape[0]):
             assert vertices[i] < self.vertices
             self.state[vertices[i]] = DELETED
-
-    def count_degrees(self, Rows rows):
-        """Add each edge of these rows whose ends are both present to the degrees of both."""
-        cdef uint32_t earlier[2 * BATCH + PREFETCH_EDGES]
-        cdef const uint64_t* present = self.present
-        cdef int64_t i, before, at = 0, waiting = 0
-        cdef Run run, part
-        assert rows.end <= self.vertices
-        memset(earlier, 0, sizeof(earlier))
-        with nogil:
-            while at < rows.size:
-                run = next_run(rows.words, &at)
-                if not has_bit(present, run.vertex):
-                    continue
-                allow_interrupt(&self.work, run.count)
-                while run.count:
-                    part = take_from(&run, BATCH)
-                    before = waiting
-                    for i in range(part.count):
-                        earlier[waiting] = part.neighbours[i]
-                        waiting += has_bit(present, part.neighbours[i])
-                    self.degree[run.vertex] += waiting - before
-                    if waiting >= BATCH:
-                        self.add_edge_ends(earlier, waiting)
-                        waiting = 0
-            self.add_edge_ends(earlier, waiting)
-
-    cdef void add_edge_ends(self, const uint32_t* ends, int64_t count) noexcept nogil:
-        """Add one to the degree of each. `ends` has PREFETCH_EDGES more entries, of any value."""
-        cdef uint32_t* degree = self.degree
-        cdef int64_t i
-        for i in range(count):
-            prefetch_far(degree + ends[i + PREFETCH_EDGES])
-            degree[ends[i]] += 1
 
     def degree_sums(self):
         """After a count: the sum of the candidates' degrees, the same sum for those that `prune`
@@ -97,15 +63,15 @@ cdef class Candidates:
         return total, kept, last_kept
 
     def prune(self):
-        """Put the candidates of degree below γ outside, and clear the degrees for another count."""
+        """Put the candidates of degree below γ outside."""
         cdef int64_t v
+        self.all_present = False
         with nogil:
             for v in range(self.vertices):
                 if self.state[v] == CANDIDATE:
                     if self.degree[v] + omitted_edges(self, v) < self.gamma:
                         self.state[v] = OUTSIDE
                         clear_bit(self.present, v)
-            memset(self.degree, 0, sizeof(uint32_t) * self.vertices)
 
     def evict(self, Rows rows):
         """Drop, in place, edges that no later round needs: those between two settled vertices,

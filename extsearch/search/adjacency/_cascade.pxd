@@ -1,16 +1,24 @@
 """The paper's Remove, which both CountIC and the core decomposition are built on."""
 
 from libc.stdint cimport int64_t, uint32_t
+from libc.string cimport memcpy
 
-from extsearch.base.kernel cimport prefetch
+from extsearch.base.kernel cimport prefetch_far
 from extsearch.search.adjacency._adjacency cimport (
+    MOST_PREFETCHED_WORDS,
+    PREFETCH_LISTS,
     Adjacency,
     ListPart,
     list_of,
     next_part,
-    prefetch_lists,
+    prefetch_list,
+    prefetch_start,
 )
 from extsearch.search.adjacency._candidates cimport BATCH
+
+
+cdef enum:
+    CACHED_DEGREES = 1 << 20  # 4 MiB; prefetching from so few only costs time
 
 
 cdef inline int64_t remove_queued(
@@ -30,6 +38,7 @@ cdef inline int64_t remove_queued(
     cdef uint32_t* degree = graph.degree
     cdef uint32_t neighbour, before
     cdef int64_t i, size, count
+    cdef int64_t starts_fetched = head, lists_fetched = head  # up to these places in the queue
     cdef ListPart part = ListPart(NULL, 0, 0, 0)
     while tail < most:
         size = 0
@@ -37,14 +46,22 @@ cdef inline int64_t remove_queued(
             if part.count == 0 and not next_part(graph, &part):
                 if head == tail:
                     break
-                prefetch_lists(graph, queue, head, tail)
+                while starts_fetched < min(head + 2 * PREFETCH_LISTS, tail):
+                    prefetch_start(graph, queue[starts_fetched])
+                    starts_fetched += 1
+                while lists_fetched < min(head + PREFETCH_LISTS, tail):
+                    prefetch_list(graph, queue[lists_fetched])
+                    lists_fetched += 1
                 part = list_of(graph, queue[head])
                 head += 1
                 continue
             count = min(part.count, BATCH - size)
-            for i in range(count):
-                batch[size + i] = part.neighbours[i]
-                prefetch(degree + part.neighbours[i])
+            if graph.vertices <= CACHED_DEGREES:
+                memcpy(batch + size, part.neighbours, sizeof(uint32_t) * count)
+            else:
+                for i in range(count):
+                    batch[size + i] = part.neighbours[i]
+                    prefetch_far(degree + part.neighbours[i])
             size += count
             part.neighbours += count
             part.count -= count
@@ -57,3 +74,12 @@ cdef inline int64_t remove_queued(
             queue[tail] = neighbour
             tail += before == floor + 1
     return tail
+
+
+cdef inline void prefetch_neighbours(Adjacency graph, uint32_t vertex) noexcept nogil:
+    """Fetch the degrees that removing the vertex will lower, if its list is in memory."""
+    cdef int64_t word, start = graph.start[vertex]
+    cdef int64_t stop = min(graph.start[<int64_t>vertex + 1], start + MOST_PREFETCHED_WORDS)
+    if start >= graph.slab_start:
+        for word in range(start, stop):
+            prefetch_far(graph.degree + graph.slab[word - graph.slab_start])

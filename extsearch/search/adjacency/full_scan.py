@@ -1,10 +1,12 @@
 """All of an order's edges, as a source for adjacency lists. Every pass reads them afresh."""
 
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from extsearch.base.resources import Resources
-from extsearch.search.orders import Order
+from extsearch.search.adjacency.passes import Part
+from extsearch.search.orders import Order, Stretch
 from extsearch.store._rows import Rows
 
 
@@ -17,16 +19,18 @@ class FullScan:
     bytes_spilled: int = 0
     passes: int = 0
 
-    def edges_to_decode(self) -> int:
+    def most_edges(self) -> int:
         return self.order.edges_within(self.vertices)
 
-    def blocks(self, start: int = 0) -> Iterator[Rows]:
-        self.passes += 1
-        progress = self.resources.progress
-        progress.stage(f"reading the edges, pass {self.passes}", self.vertices)
-        for rows in self.order.rows(start, self.vertices):
-            progress.reach(rows.end)
-            yield rows
+    def parts(self, most: int) -> list[Part]:
+        return [
+            functools.partial(self._rows, one) for one in self.order.stretches(self.vertices, most)
+        ]
+
+    def _rows(self, stretch: Stretch, start: int) -> Iterator[Rows]:
+        self.passes += stretch.is_first
+        title = f"reading the edges, pass {self.passes}"
+        return stretch.rows(start, self.resources.progress, title)
 
     def room(self) -> int:
         return self.edge_room

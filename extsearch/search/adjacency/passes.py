@@ -1,18 +1,25 @@
-"""Passes over a source's edges, in which one thread decodes while another uses what it decoded."""
+"""Passes over a source's edges, which threads share by taking consecutive rows each."""
 
-import itertools
-from collections.abc import Iterable, Iterator
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
 from extsearch.base.resources import Resources
-from extsearch.base.threads import ahead
+from extsearch.search.adjacency._adjacency import Adjacency
+from extsearch.search.adjacency._lane import Lane
 from extsearch.search.orders import Order
-from extsearch.store._rows import MOST_WORDS_AN_EDGE, WORD_BYTES, Rows
+from extsearch.search.settings import settings
+from extsearch.store._rows import WORD_BYTES, Rows
+from extsearch.store.reader import buffer_bytes
 
-_BATCHES_AHEAD = 2
-_BATCHES = _BATCHES_AHEAD + 1  # and the one in use
-_LARGEST_SHARE = 1 / 16  # of the room that the batches may take; edges need it more
-_FEWEST_CHUNKS = 8  # a shorter pass is over before a thread has paid for itself
+# Some consecutive rows. Given a vertex, it yields those from that one on, and perhaps earlier ones
+# too, in order. Each block may overwrite the last.
+Part = Callable[[int], Iterable[Rows]]
+
+_LEAST_EDGES_A_LANE = 2**19  # a pass over fewer is over before a thread has paid for itself
+_MOST_LANES = 4  # each adds a loop over all the vertices, and all wait for the same memory
+_LARGEST_SHARE = 1 / 6  # of the room that lanes may take from lists that won't fit it anyway
 
 
 class EdgeSource(Protocol):
@@ -23,49 +30,73 @@ class EdgeSource(Protocol):
     resources: Resources
     bytes_spilled: int
 
-    def edges_to_decode(self) -> int:
-        """How many edges a whole pass decodes, which is none if they are held in memory."""
+    def most_edges(self) -> int:
+        """An upper bound on the edges that a pass gives."""
 
-    def blocks(self, start: int = 0) -> Iterable[Rows]:
-        """The rows of the vertices from `start` on, in order, and perhaps earlier ones too. Each
-        block may overwrite the last."""
+    def parts(self, most: int) -> list[Part]:
+        """All the rows, in up to that many parts of about equal size. Each may be read on a thread
+        of its own, but the first on the caller's."""
 
     def room(self) -> int:
         """The bytes that are free for working on the edges."""
 
 
 class Passes:
-    """The passes that building one set of lists makes."""
+    """The passes that building one graph's lists makes."""
 
-    def __init__(self, source: EdgeSource) -> None:
-        self._source = source
-        self._batches: list[Rows] = []
-        self.room = source.room()  # what is left for the caller
-        chunk = source.order.edge_chunk
-        # A batch is handed over once it has a chunk's worth of words, so one more block must fit.
-        batch_words = chunk + MOST_WORDS_AN_EDGE * chunk
-        needed = _BATCHES * WORD_BYTES * batch_words
-        is_long = source.edges_to_decode() >= _FEWEST_CHUNKS * chunk
-        if is_long and source.resources.threads > 1 and needed <= _LARGEST_SHARE * self.room:
-            self._batches = [Rows(batch_words) for _ in range(_BATCHES)]
-            self.room -= needed
+    def __init__(self, graph: Adjacency, source: EdgeSource) -> None:
+        self._graph = graph
+        lanes, self.room = _share_room(source)  # the room that is left for the lists
+        self._parts = source.parts(lanes)
+        self._lanes = [Lane(graph, is_first=number == 0) for number in range(len(self._parts))]
 
-    def blocks(self, start: int = 0) -> Iterable[Rows]:
-        """As the source's."""
-        blocks = self._source.blocks(start)
-        if not self._batches:
-            return blocks
-        return ahead(self._copied(blocks), self._source.resources.threads, _BATCHES_AHEAD)
+    def count_degrees(self) -> None:
+        for lane in self._lanes:
+            lane.clear_counts()
+        self._run(Lane.count_degrees, first_vertex=0)
+        for lane in self._lanes:
+            lane.add_to_graph()
 
-    def _copied(self, blocks: Iterable[Rows]) -> Iterator[Rows]:
-        """The same rows in the batches, in turn, so that decoding can go on while one is used."""
-        remaining = iter(blocks)
-        for batch in itertools.cycle(self._batches):
-            batch.clear()
-            for block in remaining:
-                batch.append(block)
-                if batch.size >= self._source.order.edge_chunk:
-                    break
-            if not batch.size:
-                return
-            yield batch
+    def fill_slab(self, start: int, stop: int) -> None:
+        """Write the words of the lists from `start` to `stop`."""
+        self._graph.begin_slab(start, stop)
+        for first in range(start, stop, settings.most_words_a_pass):
+            for lane in self._lanes:
+                lane.begin_fill(first, min(first + settings.most_words_a_pass, stop))
+            self._run(Lane.fill, self._graph.vertex_at(first))
+
+    def _run(self, step: Callable[[Lane, Rows], None], first_vertex: int) -> None:
+        """One pass. If the first lane fails or is interrupted, the others stop too."""
+        has_ended = threading.Event()
+
+        def run_lane(number: int) -> None:
+            for rows in self._parts[number](first_vertex):
+                if has_ended.is_set():
+                    return
+                step(self._lanes[number], rows)
+
+        if len(self._lanes) == 1:
+            run_lane(0)
+            return
+        with ThreadPoolExecutor(len(self._lanes) - 1) as pool:
+            try:
+                others = [pool.submit(run_lane, number) for number in range(1, len(self._lanes))]
+                run_lane(0)
+                for other in others:
+                    other.result()
+            finally:
+                has_ended.set()
+
+
+def _share_room(source: EdgeSource) -> tuple[int, int]:
+    """How many lanes to start, and the bytes that they leave. They never push lists out of memory
+    that would have been sure to fit."""
+    edges, room = source.most_edges(), source.room()
+    if settings.lanes:
+        return settings.lanes, room
+    lane_bytes = WORD_BYTES * source.vertices + buffer_bytes(source.order.edge_chunk)
+    spare = room - 2 * WORD_BYTES * edges
+    fitting = 1 + max(spare if spare >= 0 else int(_LARGEST_SHARE * room), 0) // lane_bytes
+    worth_starting = max(edges // _LEAST_EDGES_A_LANE, 1)
+    lanes = min(source.resources.threads, _MOST_LANES, worth_starting, fitting)
+    return lanes, room - lane_bytes * (lanes - 1)

@@ -11,8 +11,14 @@ groups back from that end. Memory: 4 bytes a vertex.
 
 import numpy as np
 
-from extsearch.search.adjacency._adjacency cimport ListPart, list_of, next_part, prefetch_lists
-from extsearch.search.adjacency._cascade cimport remove_queued
+from extsearch.search.adjacency._adjacency cimport (
+    ListPart,
+    list_of,
+    next_part,
+    prefetch_list,
+    prefetch_lists,
+)
+from extsearch.search.adjacency._cascade cimport prefetch_neighbours, remove_queued
 from extsearch.search.adjacency._candidates cimport (
     CANDIDATE,
     FOLLOWER,
@@ -27,6 +33,9 @@ from extsearch.search.adjacency._candidates cimport (
 cdef enum:
     # A group this large is sorted before it is linked, so that its lists are read in order.
     WORTH_SORTING = 4096
+    # Most groups are too small for their own cache misses to overlap. So what a keynode's removal
+    # will read is fetched this many positions ahead, and its list twice as many.
+    KEYNODES_AHEAD = 16
 
 
 cdef class Peeler(Groups):
@@ -57,10 +66,15 @@ cdef class Peeler(Groups):
 
     def count_ic(self):
         """Cut what `peel` left into groups, which are then ready to link."""
+        cdef Adjacency graph = self.graph
         cdef int64_t v
         with nogil:
-            for v in range(self.graph.vertices - 1, -1, -1):
-                if self.graph.state[v] == CANDIDATE:
+            for v in range(graph.vertices - 1, -1, -1):
+                if v >= 2 * KEYNODES_AHEAD and graph.state[v - 2 * KEYNODES_AHEAD] == CANDIDATE:
+                    prefetch_list(graph, v - 2 * KEYNODES_AHEAD)
+                if v >= KEYNODES_AHEAD and graph.state[v - KEYNODES_AHEAD] == CANDIDATE:
+                    prefetch_neighbours(graph, v - KEYNODES_AHEAD)
+                if graph.state[v] == CANDIDATE:
                     self.remove_keynode(v)
         self.find_group()
 

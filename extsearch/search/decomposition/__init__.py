@@ -110,8 +110,6 @@ def _peel(levels: Levels, edges: int, progress: Progress) -> list[CoreSize]:
     progress.stage("peeling", edges)
     while edges_left := levels.find_next():
         progress.reach(edges - edges_left)
-        # The cores between the last level and this one are all the same.
-        for gamma in range(len(sizes) + 1, levels.level + 1):
-            sizes.append(CoreSize(gamma, levels.vertices_left, edges_left))
+        sizes.append(CoreSize(levels.level, levels.vertices_left, edges_left))
         levels.remove()
     return sizes

@@ -5,14 +5,23 @@ peeling removes a vertex before any earlier member of that community. So all tha
 vertex's edges to earlier members is how many they are: they add to its degree, and they tell the
 forest to join it with the community. They are therefore counted as rows are decoded, and omitted.
 
+Between rounds every member is settled, and will never be removed. So from then on, the edges to
+later members can be counted too, and only those between two outsiders stay in memory.
+
 This is done for just one community, the largest. Memory: 2 bytes and a bit for each vertex.
 """
 
 from libc.stdint cimport UINT16_MAX, int64_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memmove
+from libc.string cimport memmove, memset
 
 from extsearch.base._pages cimport Pages
-from extsearch.search._bits cimport has_bit, set_bit, words_for_bits
+from extsearch.search._bits cimport (
+    end_of_prefetching,
+    has_bit,
+    prefetch_bit_ahead,
+    set_bit,
+    words_for_bits,
+)
 from extsearch.search._runs cimport Run, close_run, next_run
 from extsearch.search.adjacency._candidates cimport SETTLED, Candidates
 from extsearch.search.forest._forest cimport ABSENT, CLOSED_ROOT, OPEN_ROOT, Forest
@@ -20,7 +29,6 @@ from extsearch.store._rows cimport HEADER_WORDS, Rows
 
 
 cdef enum:
-    NO_VERTEX = -1
     SHORTEST_SKIP = 8  # testing fewer neighbours one by one is quicker than searching among them
 
 
@@ -31,7 +39,6 @@ cdef class Giant:
     cdef int64_t first_outsider  # every vertex before it is a member
     cdef uint16_t* omitted
     cdef int64_t gamma, vertices
-    cdef int64_t last_counted  # the vertex of the last run, whose row may go on in the next one
     cdef Pages member_pages, omitted_pages
 
     def __cinit__(self, int64_t capacity, int64_t gamma):
@@ -39,56 +46,92 @@ cdef class Giant:
         self.member_pages = Pages(sizeof(uint64_t) * words_for_bits(capacity))
         self.omitted_pages = Pages(sizeof(uint16_t) * capacity)
 
-    def begin_pass(self, int64_t vertices):
-        """Get ready for `omit_edges` on rows of the first `vertices`, in order."""
+    def grow(self, int64_t vertices):
+        """Make room for a prefix of that many vertices."""
         self.vertices = max(self.vertices, vertices)
-        self.last_counted = NO_VERTEX
         self.members = <uint64_t*>self.member_pages.reach(
             sizeof(uint64_t) * words_for_bits(self.vertices)
         )
         self.omitted = <uint16_t*>self.omitted_pages.reach(sizeof(uint16_t) * self.vertices)
 
     def share_counts(self, Candidates graph):
-        """Tell the graph about the edges that its rows lack. The counts stay in place until a pass
-        over more vertices begins."""
+        """Tell the graph about the edges that its rows lack. The counts stay in place until the
+        next `grow`."""
         assert self.chosen
         graph.omitted_pages = self.omitted_pages
         graph.omitted = self.omitted
         graph.omitted_lead_to = self.any_member
 
-    def omit_edges(self, Rows rows, int64_t start):
-        """Count the edges to members, and drop them in place, in the runs from word `start` on."""
-        cdef const uint64_t* members = self.members
-        cdef uint32_t* kept
-        cdef int64_t i, count, countable, skipped, at = start, size = start
+    def omit_edges(self, Rows rows, int64_t start, bint admitting):
+        """Count the edges to members, and drop them in place, in the runs from word `start` on.
+        With `admitting`, a vertex that has γ of them becomes a member."""
+        cdef int64_t count, at = start, size = start
         cdef Run run
         assert rows.end <= self.vertices and 0 <= start <= rows.size
         with nogil:
             while at < rows.size:
                 run = next_run(rows.words, &at)
-                if run.vertex != self.last_counted:
-                    self.omitted[run.vertex] = 0
-                    self.last_counted = run.vertex
-                # Once the 16-bit count could overflow, the rest of a hub's edges are kept.
-                countable = min(run.count, <int64_t>UINT16_MAX - self.omitted[run.vertex])
-                kept = rows.words + size + HEADER_WORDS
-                count = 0
-                skipped = skip_below(run.neighbours, countable, self.first_outsider)
-                for i in range(skipped, countable):
-                    kept[count] = run.neighbours[i]
-                    count += 1 - has_bit(members, kept[count])
-                self.omitted[run.vertex] += countable - count
-                if self.omitted[run.vertex] >= self.gamma:
+                count = self.count_members(
+                    run, end_of_prefetching(rows), rows.words + size + HEADER_WORDS
+                )
+                if admitting and self.omitted[run.vertex] >= self.gamma:
                     self.admit(run.vertex)
-                if countable < run.count:
-                    memmove(
-                        kept + count,
-                        run.neighbours + countable,
-                        sizeof(uint32_t) * (run.count - countable),
-                    )
-                    count += run.count - countable
                 size = close_run(rows.words, size, run.vertex, count)
         rows.size = size
+
+    def omit_settled_edges(self, Rows rows):
+        """Between rounds, count each edge with a member for its other end, and drop it in place."""
+        cdef uint32_t* kept
+        cdef int64_t count, at = 0, size = 0
+        cdef Run run
+        assert self.chosen and rows.end <= self.vertices
+        with nogil:
+            while at < rows.size:
+                run = next_run(rows.words, &at)
+                kept = rows.words + size + HEADER_WORDS
+                if has_bit(self.members, run.vertex):
+                    count = self.count_for_neighbours(run, kept)
+                else:
+                    count = self.count_members(run, end_of_prefetching(rows), kept)
+                size = close_run(rows.words, size, run.vertex, count)
+        rows.size = size
+
+    # Both of these copy the neighbours whose edges they don't count to `kept`, which may overlap
+    # them from below, and return how many those are. A 16-bit count stops before it overflows.
+
+    cdef int64_t count_members(self, Run run, const uint32_t* end, uint32_t* kept) noexcept nogil:
+        """Count the run's members, for its vertex. It prefetches for the words up to `end`."""
+        cdef const uint64_t* members = self.members
+        cdef int64_t i, count = 0
+        cdef int64_t countable = min(run.count, <int64_t>UINT16_MAX - self.omitted[run.vertex])
+        for i in range(skip_below(run.neighbours, countable, self.first_outsider), countable):
+            prefetch_bit_ahead(members, run.neighbours + i, end)
+            kept[count] = run.neighbours[i]
+            count += 1 - has_bit(members, kept[count])
+        self.omitted[run.vertex] += countable - count
+        if countable < run.count:
+            memmove(
+                kept + count, run.neighbours + countable, sizeof(uint32_t) * (run.count - countable)
+            )
+        return count + run.count - countable
+
+    cdef int64_t count_for_neighbours(self, Run run, uint32_t* kept) noexcept nogil:
+        """Count the run's vertex, for each of its neighbours."""
+        cdef int64_t i, count = 0
+        cdef uint32_t neighbour
+        cdef bint is_full
+        for i in range(run.count):
+            kept[count] = neighbour = run.neighbours[i]
+            is_full = self.omitted[neighbour] == UINT16_MAX
+            self.omitted[neighbour] += not is_full
+            count += is_full
+        return count
+
+    def clear_counts(self, int64_t first, int64_t stop):
+        """Forget what was omitted for these vertices, before their rows are read again."""
+        assert 0 <= first and stop <= self.vertices
+        if first < stop:
+            memset(self.omitted + first, 0, sizeof(uint16_t) * (stop - first))
 
     def admit_settled(self, Candidates graph, Forest forest):
         """After a round, admit the vertices that have settled in the giant, or choose it first.
@@ -100,7 +143,7 @@ cdef class Giant:
         assert forest.kind != NULL
         if not (self.chosen or self.choose(forest)):
             return
-        self.begin_pass(graph.vertices)
+        self.grow(graph.vertices)
         cdef uint32_t root = forest.find(self.any_member)
         for v in range(self.first_outsider, graph.vertices):
             if graph.state[v] == SETTLED and not has_bit(self.members, v):

@@ -5,6 +5,7 @@ the edges into it need only be counted. That is most edges of a dense graph, and
 benchmark's papers graph from 3.9 s of CPU to 0.6 s.
 """
 
+from collections.abc import Iterator
 from contextlib import AbstractContextManager
 
 from extsearch.base.resources import Resources
@@ -31,9 +32,13 @@ class GiantPrefix(Prefix):
         self._forest = forest
         self._giant = Giant(plan.capacity, gamma)
 
+    def extend(self, goal: int) -> None:
+        if self._giant.chosen:
+            self._giant.grow(goal)
+        super().extend(goal)
+
     def adjacency(self, graph: Adjacency, first: int) -> AbstractContextManager[Built]:
         if self._giant.chosen:
-            self._giant.begin_pass(self.goal)
             self._giant.share_counts(graph)
         return super().adjacency(graph, first)
 
@@ -46,13 +51,24 @@ class GiantPrefix(Prefix):
         self._giant = Giant(0, 0)  # which frees the memory of the real one
         super().close()
 
-    def _begin_pass(self) -> None:
+    def _filter_new(self, rows: Rows, start: int) -> None:
         if self._giant.chosen:
-            self._giant.begin_pass(self.goal)
+            self._giant.omit_edges(rows, start, admitting=True)
 
-    def _filter(self, rows: Rows, start: int) -> None:
+    def _filter_again(self, blocks: Iterator[Rows], vertices: range) -> Iterator[Rows]:
+        """This admits no one, so that every pass omits the same edges."""
+        if not self._giant.chosen:
+            yield from blocks
+            return
+        self._giant.clear_counts(vertices.start, vertices.stop)
+        for rows in blocks:
+            self._giant.omit_edges(rows, 0, admitting=False)
+            yield rows
+
+    def _drop_settled(self, graph: Adjacency, rows: Rows) -> None:
         if self._giant.chosen:
-            self._giant.omit_edges(rows, start)
+            self._giant.omit_settled_edges(rows)
+        super()._drop_settled(graph, rows)
 
     def _piece_end(self) -> float:
         """Short pieces let the giant form and grow before most of the edges are decoded."""

@@ -9,6 +9,7 @@ dropped, and every pass reads the prefix from the order again. Edges are held on
 of them have settled. Rows are counted in 32-bit words: one for an edge, and a header for each row.
 """
 
+import functools
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
@@ -19,18 +20,20 @@ import numpy as np
 from extsearch.base.resources import Resources
 from extsearch.search.adjacency import Built, adjacency_lists
 from extsearch.search.adjacency._adjacency import Adjacency
+from extsearch.search.adjacency.passes import Part
 from extsearch.search.loader._offsets import vertices_within
 from extsearch.search.memory.plan import MemoryPlan
-from extsearch.search.orders import Order
+from extsearch.search.orders import Order, Stretch
+from extsearch.search.settings import settings
 from extsearch.store._rows import MOST_WORDS_AN_EDGE, RUN_HEADER_WORDS, WORD_BYTES, Rows
 
 # A held edge takes one word, and one more in the adjacency list of each of its ends.
 _ROOM_FOR_A_HELD_WORD = 3 * WORD_BYTES
 # Rows that fill more of their room than this are dropped, as only small pieces could be added.
-_FULLEST_WORTH_EXTENDING = 3 / 4
+_FULLEST_WORTH_EXTENDING = 1 / 2
 # Dropped rows are held again once they would fill less than this, which leaves room to grow,
 # so that they are not dropped again at once.
-_FULLEST_WORTH_RELOADING = 1 / 2
+_FULLEST_WORTH_RELOADING = 1 / 3
 
 
 class _Eviction(NamedTuple):
@@ -78,12 +81,25 @@ class Prefix:
         edges. The others are evicted later, and only if the search goes on."""
         self._eviction = _Eviction(graph, most_edges_left)
 
-    def edges_to_decode(self) -> int:
-        return self.edges if self._held is None else 0
+    def most_edges(self) -> int:
+        return self.edges if self._held is None else min(self._held.size, self.edges)
 
-    def blocks(self, start: int = 0) -> Iterable[Rows]:
-        """Every edge that is still needed in the rows from `start` on, perhaps among others."""
-        return self._read_again(start) if self._held is None else [self._held]
+    def parts(self, most: int) -> list[Part]:
+        if self._held is None:
+            stretches = self.order.stretches(self.vertices, most)
+            return [functools.partial(self._read_again, stretch) for stretch in stretches]
+        if most == 1 or not self._held.size:
+            return [lambda _start: self.blocks()]
+        blocks = self._held.cut(settings.held_block_words)
+        length = math.ceil(len(blocks) / most)
+        shares = (blocks[first : first + length] for first in range(0, len(blocks), length))
+        return [functools.partial(_blocks_from, share) for share in shares]
+
+    def blocks(self) -> Iterable[Rows]:
+        """Every edge that is still needed, perhaps among others."""
+        if self._held is None:
+            return self._read_again(Stretch(self.order, 0, self.vertices), 0)
+        return [self._held]
 
     def room(self) -> int:
         """The bytes that are free for working on the edges."""
@@ -97,13 +113,19 @@ class Prefix:
         self._held = self._eviction = None
         self.order.close()
 
-    # A subclass may override these three, to leave edges out as they are decoded.
+    # A subclass may override these four, to leave edges out as they are decoded.
 
-    def _begin_pass(self) -> None:
-        """Rows are about to be decoded, in order, of vertices before `goal`."""
+    def _filter_new(self, rows: Rows, start: int) -> None:
+        """The words of `rows` from `start` on have just been decoded for the first time."""
 
-    def _filter(self, rows: Rows, start: int) -> None:
-        """The words of `rows` from `start` on have just been decoded."""
+    def _filter_again(self, blocks: Iterator[Rows], vertices: range) -> Iterator[Rows]:
+        """The rows of these vertices, as they are decoded once more. Threads may do this at once,
+        for other vertices."""
+        return blocks
+
+    def _drop_settled(self, graph: Adjacency, rows: Rows) -> None:
+        """Drop the edges that no later round needs. The rows come in order, and only once."""
+        graph.evict(rows)
 
     def _piece_end(self) -> float:
         """The count of edges at which the next piece should end, even if more would fit. The
@@ -124,7 +146,6 @@ class Prefix:
         """Append whole rows to `held`, until the goal, the word limit or the end of the piece."""
         order = self.order
         piece_end = self._piece_end()
-        self._begin_pass()
         order.expect(self.vertices, self.goal)  # so that a remote store fetches ahead
         for first, offsets in order.windows(self.vertices, self.goal):
             # Rows may turn out shorter than was allowed for, and then more of the window fits.
@@ -136,7 +157,7 @@ class Prefix:
                     count = int(offsets.searchsorted(np.uint64(piece_end)))
                 unfiltered_from = held.size
                 for _ in order.decode(first, offsets[: count + 1], held):
-                    self._filter(held, unfiltered_from)
+                    self._filter_new(held, unfiltered_from)
                     unfiltered_from = held.size
                 first += count
                 offsets = offsets[count:]
@@ -144,14 +165,10 @@ class Prefix:
                 self.edges = offsets.item(0)
                 self.resources.progress.reach(self.edges)
 
-    def _read_again(self, start: int) -> Iterator[Rows]:
-        progress = self.resources.progress
-        progress.stage(f"reading the first {self.edges:,} edges again", self.vertices)
-        self._begin_pass()
-        for rows in self.order.rows(start, self.vertices):
-            self._filter(rows, 0)
-            progress.reach(rows.end)
-            yield rows
+    def _read_again(self, stretch: Stretch, start: int) -> Iterator[Rows]:
+        title = f"reading the first {self.edges:,} edges again"
+        blocks = stretch.rows(start, self.resources.progress, title)
+        return self._filter_again(blocks, range(max(start, stretch.start), stretch.stop))
 
     def _evict(self, word_limit: int) -> None:
         """Carry out the eviction that the last round left, and hold the rest if they now fit.
@@ -161,13 +178,18 @@ class Prefix:
         graph, edges_left = self._eviction
         self._eviction = None
         if self._held is not None:
-            graph.evict(self._held)
+            self._drop_settled(graph, self._held)
             self._held.release()  # the memory past the rows that are left
             return
         most_rows = min(edges_left, self.vertices)
         most_words = edges_left + RUN_HEADER_WORDS * most_rows
         if most_words <= _FULLEST_WORTH_RELOADING * word_limit:
-            self._held = held = self._empty_rows()
-            for rows in self._read_again(0):
-                graph.evict(rows)
+            held = self._empty_rows()
+            for rows in self.blocks():
+                self._drop_settled(graph, rows)
                 held.append(rows)
+            self._held = held
+
+
+def _blocks_from(blocks: list[Rows], start: int) -> Iterator[Rows]:
+    return (rows for rows in blocks if rows.end > start)

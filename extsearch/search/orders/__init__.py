@@ -10,10 +10,12 @@ position and their offsets, with one more offset for the end of the last row.
 import bisect
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from extsearch.base.progress import Progress
 from extsearch.search.settings import settings
 from extsearch.store._rows import MOST_WORDS_AN_EDGE, Rows
 from extsearch.store.reader import Reader
@@ -79,11 +81,15 @@ class Order(ABC):
         while len(vertices):
             first, offsets = next(self.windows(int(vertices[0]), int(vertices[-1]) + 1))
             count = vertices.searchsorted(np.uint32(first + len(offsets) - 1))
-            for start, stop in _stretches(vertices[:count].astype(np.int64) - first, offsets):
+            for start, stop in _covering_ranges(vertices[:count].astype(np.int64) - first, offsets):
                 for _ in self.decode(first + start, offsets[start : stop + 1], rows):
                     yield rows
                     rows.clear()
             vertices = vertices[count:]
+
+    def stretches(self, vertices: int, most: int) -> list["Stretch"]:
+        """The first `vertices`, in up to that many stretches that threads can read at once."""
+        return [Stretch(self, 0, vertices)]
 
     def expect(self, start: int, stop: int) -> None:  # noqa: B027
         """A hint that the rows of these vertices will be asked for next, in order."""
@@ -113,7 +119,31 @@ class Order(ABC):
         return between.start + bisect.bisect_left(between, -weight, key=lambda at: -self.weight(at))
 
 
-def _stretches(wanted: NDArray[np.int64], offsets: NDArray[np.uint64]) -> Iterator[tuple[int, int]]:
+class Stretch(NamedTuple):
+    """Consecutive vertices of an order."""
+
+    order: Order
+    start: int
+    stop: int
+
+    @property
+    def is_first(self) -> bool:
+        return self.start == 0
+
+    def rows(self, first: int, progress: Progress, title: str) -> Iterator[Rows]:
+        """Their rows, without those of any vertices before `first`. The stretches of a pass keep
+        about in step, so the first one reports the progress of all."""
+        if self.is_first:
+            progress.stage(title, self.stop)
+        for rows in self.order.rows(min(max(first, self.start), self.stop), self.stop):
+            if self.is_first:
+                progress.reach(rows.end)
+            yield rows
+
+
+def _covering_ranges(
+    wanted: NDArray[np.int64], offsets: NDArray[np.uint64]
+) -> Iterator[tuple[int, int]]:
     """Ranges of a window's vertices that cover the `wanted` ones, and skip only long gaps."""
     gaps = offsets[wanted[1:]] - offsets[wanted[:-1] + 1]
     skipped = gaps > settings.edges_worth_skipping

@@ -1,11 +1,13 @@
 """The store's own order, in which every prefix lies ready at the start of each array."""
 
+import bisect
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from extsearch.search.orders import Order
+from extsearch.search.orders import Order, Stretch
 from extsearch.store import edges
 from extsearch.store._rows import Rows
 from extsearch.store.reader import Reader
@@ -23,6 +25,20 @@ class Stored(Order):
 
     def decode(self, first: int, offsets: NDArray[np.uint64], rows: Rows) -> Iterator[None]:
         return edges.decode(self.reader, first, offsets, rows)
+
+    def stretches(self, vertices: int, most: int) -> list[Stretch]:
+        if most == 1 or self.reader.is_remote:  # whose fetcher follows one scan of an array
+            return super().stretches(vertices, most)
+        share = self.edges_within(vertices) // most
+        lengths = range(1, vertices + 1)
+        cuts = [
+            bisect.bisect_left(lengths, share * number, key=self.edges_within)
+            for number in range(1, most)
+        ]
+        return [
+            Stretch(Stored(self.reader.for_one_thread()), start, stop)
+            for start, stop in itertools.pairwise(sorted({0, *cuts, vertices}))
+        ]
 
     def expect(self, start: int, stop: int) -> None:
         edges.expect(self.reader, start, self.reach(stop))
