@@ -164,6 +164,17 @@ def test_by_keyboard_alone(visit, server, novel):
     answered(page, f"around={matches[1]}")
 
 
+def test_a_vertex_whose_id_starts_many_others_can_be_found(visit, tmp_path):
+    edges = [(hub, leaf) for hub in range(100, 125) for leaf in (20, 30)] + [(1, 20)]
+    with serving(extsearch.convert(edges, tmp_path / "store").address) as server:
+        page = visit(server.url)
+        page.get_by_role("combobox", name="Find a name").fill("1")
+        page.keyboard.press("Enter")
+        answered(page, "around=1")
+        assert dots(page) == [{"1", "20"}]
+        page.close()
+
+
 def test_an_empty_answer_a_wrong_url_and_a_huge_answer_explain_themselves(
     visit, server, novel, monkeypatch
 ):

@@ -2,6 +2,7 @@
 
 const SVG_NAMESPACE = "http://www.w3.org/2000/svg";
 const WEIGHT_DIGITS = 3;
+const LEAST_IN_FULL = 1e-5; // a smaller weight has too many zeros for a column
 
 export function byId(id) {
   return document.getElementById(id);
@@ -48,7 +49,9 @@ export function counted(count, noun, plural = `${noun}s`) {
 /** A weight, in full if it is a count such as a degree, and otherwise rounded. */
 export function weightText(weight, digits = WEIGHT_DIGITS) {
   if (Number.isSafeInteger(weight)) return wholeText(weight);
-  return Math.abs(weight) < 0.001 ? weight.toExponential(digits - 1) : weight.toPrecision(digits);
+  return Math.abs(weight) < LEAST_IN_FULL
+    ? weight.toExponential(digits - 1)
+    : weight.toPrecision(digits);
 }
 
 export function capitalised(text) {

@@ -6,11 +6,11 @@ import { placeOnRings, separate, shapeOf } from "./layout.js";
 
 const STAR_SCALE = 1.35; // a star looks smaller than a disc of the same reach
 const LEAST_RADIUS = 2.5;
-const CLEARANCE = 3; // around a dot with its label
+const CLEARANCE = 2; // around a dot with its label
 // Dots and labels can be pushed clear of each other if they take no more of a frame than this.
 const FULLEST = 0.45;
 const COMFORTABLE = 0.35; // and they look well if they take this much
-const LEAST_MARGIN = 14; // between the outermost ring's labels and the frame, to either side
+const LEAST_MARGIN = 10; // between the outermost ring's labels and the frame, to either side
 // The largest dot's radius, and the type, are these shares of the side of the square that each
 // member has, within bounds.
 const RADIUS_SHARE = 0.16;
@@ -19,6 +19,11 @@ const FONT_SHARE = 0.11;
 const FONT_BOUNDS = [12, 15];
 const TYPICAL_DIAMETER = 18; // for judging the room that a graph needs, before its dots are sized
 const MOST_SURELY_LABELLED = 30; // a graph asks for room for this many names
+
+/** Whether a graph is small enough for all its members to be sure of a label. */
+export function isSmall(graph) {
+  return graph.members.length <= MOST_SURELY_LABELLED;
+}
 
 /** The area of a frame in which all of a small graph's names fit, or the first of a large one's. */
 export function areaWanted(graph) {
@@ -58,7 +63,7 @@ export function dotsOf(graph, width, height, side) {
   const extents = dots.map((dot, at) => {
     const labelled = extentOf(dot.radius, dot.label, isHigh[at]);
     room -= areaOf(labelled) - areaOf(bare[at]);
-    return room >= 0 || dots.length <= MOST_SURELY_LABELLED ? labelled : bare[at];
+    return room >= 0 || isSmall(graph) ? labelled : bare[at];
   });
   separate(points, extents, width, height);
   return dots.map((dot, at) => ({ ...dot, ...points[at], prefersAbove: isHigh[at] }));

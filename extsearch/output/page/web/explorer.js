@@ -4,7 +4,7 @@
 import { Controls, tightestQuestion } from "./controls.js";
 import { button, byId, capitalised, counted, element } from "./dom.js";
 import { offerDownloads, setUpDownloads } from "./downloads.js";
-import { Finder } from "./finder.js";
+import { Finder, MOST_MATCHES } from "./finder.js";
 import { showCommand } from "./frame.js";
 import { Overview } from "./overview.js";
 import {
@@ -39,7 +39,7 @@ export class Explorer {
     this.shown = null; // the search that is on the screen
     this.shownState = null; // and how far it had come
 
-    new Finder(completions, ({ id }) => askForCircle(id), "No name or id starts so.");
+    new Finder(matchesFor, ({ id }) => askForCircle(id), "No name or id starts so.");
     setUpDownloads(this.status);
     offerDownloads(false);
     byId("more").addEventListener("click", () => {
@@ -194,6 +194,19 @@ export class Explorer {
 
 async function completions(text, signal) {
   return (await request("completions", { q: text }, signal)).json();
+}
+
+/** The completions, with any exact match first. If more influential vertices have crowded that out,
+ * one more entry stands for it, and leaves it to the search to find. */
+async function matchesFor(text, signal) {
+  const matches = await completions(text, signal);
+  const isExact = ({ id, label }) => id === text || label.toLowerCase() === text.toLowerCase();
+  if (text === "" || matches.length < MOST_MATCHES || matches.some(isExact)) {
+    return matches.toSorted((one, other) => isExact(other) - isExact(one));
+  }
+  const label = `Exactly “${text}”`;
+  const exact = { id: text, shownId: label, label, degree: null };
+  return /^\d+$/.test(text) ? [exact, ...matches] : [...matches, exact]; // a number is seldom a part
 }
 
 /** One of the server's messages, which start in lower case and may lack a full stop. */

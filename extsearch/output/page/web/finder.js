@@ -2,6 +2,7 @@
 
 import { byId, counted, element } from "./dom.js";
 
+export const MOST_MATCHES = 20; // as many as the server gives
 const SLOW_MILLISECONDS = 200; // a quicker look-up needs no word of its own
 
 export class Finder {

@@ -2,6 +2,7 @@
 
 const RULER_SIZE = 12; // names are measured in this size of type, and then scaled
 const LINE_SPACING = 1.1; // in sizes of type
+const PADDING = 4; // so that two labels side by side don't read as one
 const WIDEST_SINGLE_LINE = 76; // a wider name is broken in two, if it has a space or a hyphen
 const MOST_CHARACTERS = 20; // on a line
 const MOST_COVERING = 30; // the first labels matter enough to cover later dots, if they must
@@ -20,7 +21,7 @@ export function labelOf(name, fontSize) {
     }
   }
   lines = lines.map(shortened);
-  const width = (widthOf(lines) * fontSize) / RULER_SIZE;
+  const width = (widthOf(lines) * fontSize) / RULER_SIZE + PADDING;
   return { lines, fontSize, width, height: LINE_SPACING * fontSize * lines.length };
 }
 

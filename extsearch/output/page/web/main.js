@@ -2,11 +2,9 @@
 
 import { byId } from "./dom.js";
 import { Explorer } from "./explorer.js";
-import { Finder } from "./finder.js";
+import { Finder, MOST_MATCHES } from "./finder.js";
 import { setUpFrame, showCommand, showStore } from "./frame.js";
 import { View } from "./view.js";
-
-const MOST_MATCHES = 20;
 
 function showSaved({ store, command, groups, drawing }) {
   document.body.classList.add("is-saved");

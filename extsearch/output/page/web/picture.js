@@ -6,7 +6,7 @@ import { makeNavigable } from "./keyboard.js";
 import { placeLabels } from "./labels.js";
 
 // An edge's opacity is this over the square root of their number, so that no picture turns solid.
-const EDGE_INK = 3.2;
+const EDGE_INK = 3.8;
 const FAINTEST_EDGE = 0.035;
 const DARKEST_EDGE = 0.45;
 const DIM_EDGE_SHARE = 0.2; // of that opacity, for an edge outside what is chosen

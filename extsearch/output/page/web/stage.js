@@ -4,7 +4,7 @@
 // alone fills the stage, and can be zoomed. Lengths are in pixels.
 
 import { button, byId, clamp, counted, element, indices, median, swatch } from "./dom.js";
-import { areaWanted, dotsOf } from "./dots.js";
+import { areaWanted, dotsOf, isSmall } from "./dots.js";
 import { groupsWithin } from "./nesting.js";
 import { Picture } from "./picture.js";
 import { Zoom } from "./zoom.js";
@@ -14,7 +14,7 @@ const TITLE_HEIGHT = 34;
 const BOTTOM_PADDING = 6;
 const NARROWEST_CARD = 230;
 const WIDEST_WANTED_CARD = 380; // groups that want more get height, so that two fit side by side
-const TALLEST_PICTURE = 1.7; // times its width
+const TALLEST_PICTURE = 1.7; // times its width; a large group's is at most square, as it can be opened
 const LOWEST_PICTURE = 170;
 const PICTURE_ASPECT = 1.25; // width over height: names are wide, so pictures should be
 const MOST_OF_A_PHONE = 0.7; // of its height, so that there is something else to scroll by
@@ -143,15 +143,18 @@ function arrangeCards(graphs, stageWidth, stageHeight) {
   const columns = counts.reduce((best, one) => (roomIn(one) > roomIn(best) ? one : best));
 
   const width = widthIn(columns);
+  const needed = graphs.map((graph, at) => {
+    // A picture can't make use of a frame that is far wider than it is high, or far higher.
+    const usefulWidth = Math.min(width, Math.sqrt(PICTURE_ASPECT * areas[at]));
+    const tallest = isSmall(graph) || graphs.length === 1 ? TALLEST_PICTURE * width : width;
+    return Math.ceil(Math.min(areas[at] / usefulWidth, tallest));
+  });
   const heights = graphs.map((_, at) => {
     if (graphs.length === 1 && stageHeight > 0) return Math.max(fillingHeightIn(1), LOWEST_PICTURE);
     const rowStart = at - (at % columns);
-    const area = Math.max(...areas.slice(rowStart, rowStart + columns));
-    // A picture can't make use of a frame that is far wider than it is high, or far higher.
-    const usefulWidth = Math.min(width, Math.sqrt(PICTURE_ASPECT * area));
-    const needed = Math.ceil(Math.min(area / usefulWidth, TALLEST_PICTURE * width));
+    const row = needed.slice(rowStart, rowStart + columns);
     const square = graphs.length === 1 ? Math.min(width, MOST_OF_A_PHONE * innerHeight) : 0;
-    return Math.max(needed, square, fillingHeightIn(columns), LOWEST_PICTURE);
+    return Math.max(...row, square, fillingHeightIn(columns), LOWEST_PICTURE);
   });
   return { columns, width, heights };
 }
