@@ -22,7 +22,7 @@ demo: $(VENV)/with-plots
 	$(BIN)/extsearch convert build/demo/edges.txt build/demo/store --force
 	$(BIN)/extsearch query build/demo/store --gamma 20 -k 3
 	$(BIN)/extsearch compare build/demo/store --gamma 20
-	@echo "Open build/demo/novel.html in a browser."
+	@echo "Open build/demo/novel.html in a browser. To explore: $(BIN)/extsearch serve build/demo/novel"
 
 test: $(VENV)/with-test
 	$(BIN)/python -m pytest $(PARALLEL)
@@ -77,7 +77,7 @@ $(VENV)/with-test: $(SOURCES) $(VENV)/created
 	touch $@ $(VENV)/with-plots $(VENV)/installed
 
 $(VENV)/with-plots: $(SOURCES) $(VENV)/created
-	$(PIP) --no-build-isolation --editable '.[plot]'
+	$(PIP) --no-build-isolation --editable '.[plot,serve]'
 	touch $@ $(VENV)/installed
 
 $(VENV)/with-%: pyproject.toml $(VENV)/created

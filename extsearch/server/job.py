@@ -11,7 +11,7 @@ from starlette.datastructures import Headers
 from starlette.responses import Response
 from starlette.types import Message, Receive, Scope, Send
 
-from extsearch.base.cancellation import Cancelled, cancelled_by
+from extsearch.base.cancellation import Cancelled, cancelled_by, stop_if_cancelled
 from extsearch.base.progress import Progress, reporting_to
 from extsearch.base.wording import as_flags, without_secrets
 from extsearch.server.failures import failure_of
@@ -103,6 +103,9 @@ class _NoteInHeader(Progress):
 
     def __init__(self, reply: Reply) -> None:
         self._reply = reply
+
+    def stage(self, title: str, total: float | None) -> None:
+        stop_if_cancelled()  # many short rounds may need no new chunk, and no long kernel
 
     def note(self, text: str, guess: bool = False) -> None:
         if guess:

@@ -3,8 +3,8 @@
 import inspect
 from collections.abc import Iterable
 from http import HTTPStatus
-from importlib import metadata
 
+import extsearch
 from extsearch.server import schemas
 from extsearch.server.parameters import Json, Parameter
 from extsearch.server.routes import JSON, Route
@@ -23,7 +23,7 @@ def description(routes: Iterable[Route]) -> Json:
         "info": {
             "title": "extsearch",
             "summary": "The influential communities of one store. Every route only reads.",
-            "version": metadata.version("extsearch"),
+            "version": extsearch.__version__,
         },
         "paths": {route.path: {"get": _operation(route)} for route in routes},
         "components": {"schemas": {"Error": schemas.ERROR}},

@@ -7,7 +7,7 @@ that other requests need, and what a client has yet to take costs no memory.
 import contextlib
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from typing import TextIO, cast
 
 from extsearch.base.cancellation import Cancelled
@@ -20,11 +20,12 @@ class Reply:
     """Text that is sent only once it has been flushed, so that a failure leaves no half of a line.
 
     headers: any that the route adds before its first flush.
+    is_streamed: a route clears this if nothing may be sent until it has finished.
     """
 
     def __init__(self, tmp: str | None, on_flush: Callable[[], None]) -> None:
         self.headers: dict[str, str] = {}
-        self.is_streamed = True  # if not, flushing waits for `finish`
+        self.is_streamed = True
         self._tmp = tmp
         self._on_flush = on_flush
         self._lock = threading.Lock()  # over the file, whose position both threads move
@@ -45,7 +46,7 @@ class Reply:
         if len(self._unwritten) >= _BLOCK_BYTES:
             self._write_out()
 
-    def writelines(self, lines: Iterator[str]) -> None:
+    def writelines(self, lines: Iterable[str]) -> None:
         for line in lines:
             self.write(line)
 

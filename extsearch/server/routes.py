@@ -49,8 +49,7 @@ def vertices(site: Site, values: Values, reply: Reply) -> None:
     store, text = site.open(), values.get("q", "")
     rows = site.completions(store, text)
     if any(row.core is None for row in rows):
-        site.core_numbers(store)
-        rows = site.completions(store, text)
+        rows = site.completions(store, text, site.core_numbers(store))
     objects = [row._asdict() for row in rows]
     if not store.info()["names"]:
         for one in objects:

@@ -28,8 +28,7 @@ _LOOKUP_BYTES = 16 * MIB  # a window of names in its several spellings, or an in
 _LEAST_SEARCH_BYTES = 64 * MIB  # the fixed items of a search for a circle, and its drawing
 _LEAST_SHARE_BYTES = 96 * MIB  # with less, most searches would start again with the whole budget
 _WAKING_SECONDS = 0.05  # a waiting request looks this often for whether its client has gone
-
-MOST_COMPLETIONS = 20
+_MOST_COMPLETIONS = 20
 
 
 class Site:
@@ -94,12 +93,15 @@ class Site:
                 return self._lookups.run(lambda budget: store.profile(memory=budget))
         return None
 
-    def completions(self, store: api.Store, text: str) -> list[api.VertexRow]:
-        """The vertices that start so, with degrees and core numbers only if those are ready."""
+    def completions(
+        self, store: api.Store, text: str, core_numbers: api.CoreNumbers | None = None
+    ) -> list[api.VertexRow]:
+        """The vertices that start so, with degrees and core numbers if those are given or ready."""
+        known = core_numbers or self.known_core_numbers(store.digest)
 
         def look_up(_budget: Budget) -> list[api.VertexRow]:
-            ranks = api.completions(store, text, MOST_COMPLETIONS)
-            return api.vertex_rows(store, ranks, self.known_core_numbers(store.digest))
+            ranks = api.completions(store, text, _MOST_COMPLETIONS)
+            return api.vertex_rows(store, ranks, known)
 
         return self._lookups.run(look_up)
 

@@ -103,3 +103,5 @@ def test_a_large_answer_says_what_it_left_out(visit, tmp_path, monkeypatch):
     left_out = f"Only 250 of the 300 members and 1,000 of the {store.edges:,} links are drawn"
     expect(page.locator("#remarks")).to_contain_text(left_out)
     assert dots_in_view(page) == 250 and facts(page)["Core number"] == "unknown"
+    page.get_by_role("button", name="List all 250").click()
+    assert column(page, "members", 1) == list(map(str, range(250)))

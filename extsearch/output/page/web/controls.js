@@ -30,7 +30,7 @@ export class Controls {
     byId("gamma-number").addEventListener("change", ({ target }) => {
       if (target.value && target.reportValidity()) this.change({ gamma: target.valueAsNumber });
     });
-    byId("tightest").addEventListener("click", () => ask(tightestQuestion()));
+    byId("tightest").addEventListener("click", () => this.change({ gamma: tightestGamma() }));
     byId("cohesion").addEventListener("change", ({ target }) => {
       this.change({ cohesion: target.value === "core" ? null : target.value });
     });
@@ -45,7 +45,10 @@ export class Controls {
   }
 
   change(parameters, options) {
-    ask(questionWith({ ...parameters, k: null }), options);
+    // The URL has no question while the explorer is still choosing where to start.
+    const start = { gamma: this.overview.suggestedGamma, disjoint: true };
+    const unasked = currentQuestion().size === 0 ? start : {};
+    ask(questionWith({ ...unasked, ...parameters, k: null }), options);
   }
 
   slideTo(gamma) {
@@ -63,7 +66,6 @@ export class Controls {
     if (view !== "around" && given) this.lastGamma = given;
     for (const radio of document.getElementsByName("view")) radio.checked = radio.value === view;
     byId("cohesion").value = question.get("cohesion") ?? "core";
-    byId("tightest").disabled = given === null;
     const gamma = given ?? this.foundGamma ?? this.overview.suggestedGamma;
     if (this.settling === null) this.showGamma(gamma);
   }
@@ -82,9 +84,14 @@ export class Controls {
   }
 }
 
+/** A circle is at its highest γ unless the question gives one. */
+function tightestGamma() {
+  return currentQuestion().has("around") ? null : "max";
+}
+
 /** The current question, at the highest γ that has an answer. */
 export function tightestQuestion() {
-  return questionWith({ gamma: currentQuestion().has("around") ? null : "max", k: null });
+  return questionWith({ gamma: tightestGamma(), k: null });
 }
 
 function viewOf(question) {

@@ -2,7 +2,7 @@
 
 const SVG_NAMESPACE = "http://www.w3.org/2000/svg";
 const WEIGHT_DIGITS = 3;
-const LEAST_IN_FULL = 1e-5; // a smaller weight has too many zeros for a column
+const LEAST_IN_FULL = 1e-4; // a smaller weight has too many zeros for a column
 
 export function byId(id) {
   return document.getElementById(id);

@@ -14,7 +14,8 @@ const LEAST_STEP_ALONG_A_RING = 52; // pixels from one member to the next, on a 
 const MEMBERS_PER_SQUARED_RING = 3.6; // r rings hold about this times r² members, evenly spaced
 const INNERMOST_RADIUS = 0.7; // in steps from one ring to the next
 const MOST_STRETCH = 1.9; // the rings are at most this much longer than they are wide
-const PAIRS_IN_ALL_PUSHES = 6e6;
+const PAIRS_IN_ALL_PUSHES = 2e6; // which take a few hundredths of a second
+const LEAST_PUSHES = 2;
 const MOST_PUSHES = 150;
 const OVERSHOOT = 0.6; // of an overlap, for each of the two: over a half, so that they come free
 
@@ -77,7 +78,7 @@ function radiiOfRings(members, hasCentre) {
 /** Moves the points until they are clear of each other, or for as long as is quick. Each one's
  * `extent` says how far it reaches to each `side`, `above` and `below`. */
 export function separate(points, extents, width, height) {
-  const pushes = clamp(PAIRS_IN_ALL_PUSHES / points.length ** 2, 2, MOST_PUSHES);
+  const pushes = clamp(PAIRS_IN_ALL_PUSHES / points.length ** 2, LEAST_PUSHES, MOST_PUSHES);
   for (let push = 0; push < pushes; push++) {
     const hadOverlaps = pushApart(points, extents);
     const wasOutside = pullInside(points, extents, width, height);

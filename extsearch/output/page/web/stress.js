@@ -6,10 +6,10 @@
 
 import { clamp, indices } from "./dom.js";
 
-// A step takes time for each pair of vertices. This many pairs in all take under a tenth of a second.
-const PAIRS_IN_ALL_STEPS = 1e7;
+// A step takes time for each pair of vertices. This many pairs take a few hundredths of a second.
+const PAIRS_IN_ALL_STEPS = 2e6;
 const LEAST_STEPS = 4;
-const MOST_STEPS = 120;
+const MOST_STEPS = 80;
 const UNREACHED = 255; // the most that a byte holds, and so also the most hops that are counted
 const JITTER = 0.3; // hops; it parts the vertices that start in one place
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5)); // its multiples never repeat a direction
