@@ -11,7 +11,7 @@ from bench.explorer import browsing, serving
 from bench.pages import DOCS
 
 _GAMMA = 4  # as in the README's example
-_PIXEL_RATIO = 1.5  # sharp on a dense screen, at a quarter of a megabyte
+_PIXEL_RATIO = 1.5  # sharp on a dense screen, and still under half a megabyte
 
 
 def main() -> None:

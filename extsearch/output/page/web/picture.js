@@ -8,7 +8,7 @@ import { placeLabels } from "./labels.js";
 // An edge's opacity is this over the square root of their number, so that no picture turns solid.
 const EDGE_INK = 3.8;
 const FAINTEST_EDGE = 0.035;
-const DARKEST_EDGE = 0.45;
+const DARKEST_EDGE = 0.6;
 const DIM_EDGE_SHARE = 0.2; // of that opacity, for an edge outside what is chosen
 const LEAST_TARGET_RADIUS = 11; // pixels around a dot's middle in which a finger hits it
 const RING_GAP = 3; // pixels from a dot to the edge of its target, which is also its ring
