@@ -108,6 +108,9 @@ def test_compare_and_plot_take_every_question(store, tmp_path, monkeypatch):
     monkeypatch.chdir(store.parent)
     flags = "--gamma 2 --disjoint --closest --containing a --containing b --weights some.txt"
     assert run("compare", store, *flags.split()).stdout.endswith("agree: 1 community.\n")
+    for other in ("--around a", "--gamma max --among among.txt"):
+        (store.parent / "among.txt").write_text("a\nb\nc\n")
+        assert run("compare", store, *other.split()).stdout.endswith("agree: 1 community.\n")
     run("plot", store, *flags.split(), "-o", tmp_path / "out.svg")
     question = "γ = 2; core cohesion; disjoint; around b, a; weights from some.txt; "
     question += "other vertices left out"

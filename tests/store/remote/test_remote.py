@@ -1,22 +1,14 @@
 """Stores on an HTTP server and an S3 server, both started here on loopback."""
 
-import contextlib
-import functools
-import http.server
 import json
 import multiprocessing
-import os
 import pickle
-import re
 import shutil
 import socket
-import threading
 import warnings
 from concurrent.futures import Future
 
-import boto3
 import pytest
-from moto.server import ThreadedMotoServer
 
 import extsearch
 from extsearch.store import remote
@@ -24,106 +16,7 @@ from extsearch.store.decode_ahead import DecodeAhead
 from extsearch.store.files import LocalFiles, shown
 from extsearch.store.settings import settings
 from tests.helpers import as_lines, cli, files_in, jsonl, run, skewed_edges
-
-
-@pytest.fixture(autouse=True)
-def only_loopback(monkeypatch):
-    for name in list(os.environ):
-        if name.startswith("AWS_") or name.lower().endswith("_proxy"):
-            monkeypatch.delenv(name)
-    for name in ("AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY"):
-        monkeypatch.setenv(name, "dummy")
-    for name in ("AWS_CONFIG_FILE", "AWS_SHARED_CREDENTIALS_FILE"):
-        monkeypatch.setenv(name, os.devnull)
-    monkeypatch.setenv("AWS_EC2_METADATA_DISABLED", "true")
-    monkeypatch.setenv("AWS_DEFAULT_REGION", "us-east-1")
-
-
-@pytest.fixture(autouse=True)
-def waits(monkeypatch):
-    """The seconds that fetches would have slept. None does, and no slow answer is a stall."""
-    seconds = []
-
-    async def record(delay):
-        seconds.append(delay)
-
-    monkeypatch.setattr(remote, "sleep", record)
-    monkeypatch.setattr(settings, "silent_seconds", 3600)
-    monkeypatch.setattr(settings, "longest_fetch_seconds", 3600)
-    return seconds
-
-
-NOW = "Sun, 06 Nov 1994 08:49:37 GMT"  # the server's clock stands still, far from ours
-
-
-class Faulty(http.server.SimpleHTTPRequestHandler):
-    """Meets requests for the server's `faulty_file` with its `faults`, one each.
-
-    A fault is a word, a status, or a status and its Retry-After.
-    """
-
-    def date_time_string(self, timestamp=None):
-        return NOW
-
-    def do_GET(self):
-        server = self.server
-        self.path = re.sub("^http://[^/]*", "", self.path)  # as a proxy is asked
-        server.requests.append((self.path, self.headers["Authorization"]))
-        fault = server.faults.pop(0) if server.faults and server.faulty_file in self.path else None
-        if fault in ("cut", "endless"):
-            self.send_response(200)
-            self.send_header("Content-Length", "999999999")
-            self.end_headers()
-            with contextlib.suppress(OSError):
-                for _ in range(900 * (fault == "endless")):
-                    self.wfile.write(bytes(2**20))
-                    server.sent += 1
-        elif fault == "stall":
-            self.rfile.read(1)
-        elif fault:
-            status, retry_after = fault if isinstance(fault, tuple) else (fault, None)
-            self.send_response(status)
-            self.send_header("Content-Length", "0")
-            if retry_after:
-                self.send_header("Retry-After", retry_after)
-            self.end_headers()
-        else:
-            with contextlib.suppress(OSError):  # what was fetched ahead may be dropped
-                super().do_GET()
-
-    def do_HEAD(self):
-        self.server.requests.append(("HEAD", None))
-        super().do_HEAD()
-
-    def log_message(self, *_message):
-        pass
-
-
-@pytest.fixture
-def web(social):
-    handler = functools.partial(Faulty, directory=social.parent)
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        server.faults, server.url = [], f"http://127.0.0.1:{server.server_port}/store"
-        server.requests, server.sent, server.faulty_file = [], 0, "neighbors/c/0"
-        server.socket.listen(128)
-        threading.Thread(target=server.serve_forever, args=[0.01]).start()
-        yield server
-        server.shutdown()
-
-
-@pytest.fixture
-def bucket(social, only_loopback, monkeypatch):
-    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-    server.start()
-    endpoint = f"http://127.0.0.1:{server.get_host_and_port()[1]}"
-    monkeypatch.setenv("AWS_ENDPOINT_URL", endpoint)
-    monkeypatch.setenv("FSSPEC_S3_ENDPOINT_URL", endpoint)
-    client = boto3.client("s3", endpoint_url=endpoint)
-    client.create_bucket(Bucket="graphs")
-    for key, content in files_in(social).items():
-        client.put_object(Bucket="graphs", Key=f"store/{key}", Body=content)
-    yield client
-    server.stop()
+from tests.store.remote.faulty import Faulty
 
 
 def every_command_works(url, social, tmp_path):
@@ -133,8 +26,9 @@ def every_command_works(url, social, tmp_path):
     assert (jsonl(done.stdout), done.stderr) == (expected, "")
     assert json.loads((tmp_path / "stats").read_text())["bytes_read"] == local.stats.bytes_read
     question = {"closest": True, "containing": 7, "weights": {7: 1, 8: 2}, "default_weight": 0}
-    for options in (question, {"disjoint": True}):
-        there, here = (extsearch.open(place).search(5, **options) for place in (url, social))
+    among = {"gamma": "max", "among": range(300)}
+    for options in (question, {"disjoint": True}, {"around": 7, "gamma": None}, among):
+        there, here = (extsearch.open(at).search(**{"gamma": 5, **options}) for at in (url, social))
         assert as_lines(there) == as_lines(here) != []
     assert cli("info", url).stdout == cli("info", social).stdout
     assert "is intact" in cli("verify", url).stdout
@@ -350,7 +244,8 @@ def test_scattered_rows_are_decoded_ahead_to_the_same_answer(web, social, tiny, 
     weights = {vertex: vertex % 7 for vertex in range(0, 1200, 2)}
     for question in ({"weights": weights}, {"algorithm": "online-all"}):
         expected = as_lines(local.search(3, threads=2, **question))
-        assert expected and not planned
+        assert expected and bool(planned) == ("algorithm" in question)  # a folder's scans only
+        planned.clear()
         store = extsearch.open(web.url.replace("/store", "/fine"))
         assert as_lines(store.search(3, threads=2, **question)) == expected
         assert planned
@@ -408,6 +303,7 @@ def test_an_index_is_read_there_and_built_only_here(web, social, caplog):
     store, expected = extsearch.open(web.url.replace("store", "indexed")), extsearch.open(social)
     assert list(store.vertex_table()) == list(expected.vertex_table())
     assert not [request for request, _ in web.requests if "neighbors/c/1" in request]
+    assert as_lines(store.search(around=7)) == as_lines(expected.search(around=7)) != []
     store.verify()
     with pytest.raises(extsearch.UsageError, match="index a local copy"):
         store.index()
