@@ -36,6 +36,7 @@ def duckdb(edges: str, weights: str, folder: str, mebibytes: str) -> Figures:
     settings = {"memory_limit": f"{mebibytes}MiB", "temp_directory": f"{folder}/spill"}
     db = duckdb.connect(config=settings)
     db.execute("SET enable_progress_bar = false")
+    db.execute("SET preserve_insertion_order = false")  # as its manual advises for little memory
     plain = "delim = ' ', header = false, auto_detect = false"
     db.execute(f"""
         CREATE TABLE ranks AS

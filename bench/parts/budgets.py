@@ -107,6 +107,8 @@ def _cases(folder: Path, scale: int) -> Iterator[Case]:
     yield "profile R-MAT", squeeze("profile", store, "--format=jsonl")
     yield "vertices of R-MAT", squeeze("vertices", store, "--format=parquet")
     yield "verify R-MAT", squeeze("verify", store)
+    yield "index R-MAT", squeeze("index", store)
+    yield query("R-MAT, indexed", 20, "--around", hub, "--members=none")
     yield convert("R-MAT, random weights", "--weights", weights)
     core = len(extsearch.open(store).profile())
     yield query("largest core", core)

@@ -4,6 +4,7 @@ The index is built in a copy of the store, because other parts must find the sto
 """
 
 import json
+import math
 import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -26,6 +27,7 @@ MOST_PASSES = 2  # over the store, by --around without an index
 
 _PLAIN_GAMMA = 10
 _NAME_PREFIX = "Vertex "  # before its id, this makes each vertex a name
+_MOST_NAMES = 2**21  # sorting them takes about 9 s for each million
 _SHORT_REPEATS = 5  # runs of a question, which takes so little time that noise counts for more
 
 
@@ -136,13 +138,15 @@ class Trial:
         return query.run.output
 
     def _by_name(self, vertices: Vertices, expected: str) -> None:
-        """No graph here has names, so convert it again with one for every vertex."""
+        """No graph here has names, so convert it again with one for each vertex, or for some."""
         import pyarrow.compute
 
         bench, title = self.bench, f"{self.graph.title}, with names"
-        texts = pyarrow.array(vertices.ids).cast(pyarrow.string())
+        ids = vertices.ids[:: math.ceil(len(vertices.ids) / _MOST_NAMES)]
+        ids = np.union1d(ids, [vertices.ordinary])
+        texts = pyarrow.array(ids).cast(pyarrow.string())
         names = pyarrow.compute.binary_join_element_wise(_NAME_PREFIX, texts, "")
-        path = files.columns(bench.folder / "names.tsv", vertices.ids, names, delimiter="\t")
+        path = files.columns(bench.folder / "names.tsv", ids, names, delimiter="\t")
         del texts, names
         bench.convert(bench.store(self.graph), "named", "--names", path)
         store = bench.folder / "named"
