@@ -13,7 +13,9 @@ import pytest
 import extsearch
 from extsearch.output.settings import settings as output_settings
 from extsearch.search.highest_gamma import highest_gamma
+from extsearch.search.orders.indexed import Indexed
 from extsearch.search.settings import settings
+from extsearch.store.index.reader import Index
 from extsearch.store.settings import settings as store_settings
 from tests import definition
 from tests.helpers import CLIQUE, as_lines, jsonl, run, skewed_edges, svg_texts
@@ -76,6 +78,29 @@ def test_an_index_saves_the_passes(chain, options):
     assert as_lines(plain) == as_lines(indexed)
     assert indexed.stats.edges_loaded < 100
     assert indexed.stats.chunks_read < plain.stats.chunks_read or plain.stats.edges_loaded > 10**4
+
+
+def test_a_few_hops_are_read_from_the_short_chunks_of_an_index(tmp_path, tiny, monkeypatch):
+    graph = networkx.relaxed_caveman_graph(1500, 8, 0.25, seed=1)
+    tiny(edge_chunk=8192)
+    plain = extsearch.convert(graph, tmp_path / "plain")
+    tiny(edge_chunk=128)
+    indexed = extsearch.open(shutil.copytree(tmp_path / "plain", tmp_path / "indexed"))
+    indexed.index()
+    monkeypatch.setattr(settings, "first_gathered", 4)
+    were_listed, edges_among = set(), Indexed.edges_among
+
+    def watched(self, vertices):
+        pairs = edges_among(self, vertices)
+        if isinstance(self.reader.found_index, Index):
+            were_listed.add(pairs is not None)
+        return pairs
+
+    monkeypatch.setattr(Indexed, "edges_among", watched)
+    for vertex, k in itertools.product(range(0, 12_000, 1500), (3, 400)):
+        options = {"gamma": 3, "k": k, "containing": vertex, "closest": True}
+        assert as_lines(indexed.search(**options)) == as_lines(plain.search(**options))
+    assert were_listed == {True, False}  # long searches go on to the rows
 
 
 def test_an_index_needs_no_memory_for_far_vertices(chain):

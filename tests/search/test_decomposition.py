@@ -54,6 +54,17 @@ def test_passes_depend_on_the_budget_and_not_on_the_layers(graph, tmp_path, tiny
     assert (passes[0].passes, passes[0].bytes_spilled) == (3, 4 * store.edges)
 
 
+@pytest.mark.parametrize("chunk", ["first", "last"])
+def test_damage_in_any_lane_ends_the_pass_with_its_error(chunk, tmp_path, tiny, lanes):
+    tiny(edge_chunk=64)
+    lanes(3)
+    store = extsearch.convert(skewed_edges(3000, 300), tmp_path / "store")
+    key = f"neighbors/c/{0 if chunk == 'first' else (store.edges - 1) // 64}"
+    (tmp_path / "store" / key).unlink()
+    with pytest.raises(extsearch.StoreError, match=f"{key} is missing"):
+        store.profile()
+
+
 def test_the_tables_in_python(tmp_path):
     graph = networkx.lollipop_graph(4, 2)
     graph.nodes[3]["name"] = "Hinge"

@@ -37,7 +37,7 @@ cdef class Lane:
     cdef int64_t work
 
     # The current pass fills the places from `first_place` to `stop_place`, which lie in the lists
-    # of the vertices from `first_vertex` to `stop_vertex`. The first of those places is at `filled`.
+    # of the vertices from `first_vertex` to `stop_vertex`. `filled` points to the first place.
     cdef uint32_t* filled
     cdef uint32_t first_place, stop_place
     cdef int64_t first_vertex, stop_vertex

@@ -42,6 +42,10 @@ class Neighbourhoods(Protocol):
     def degrees(self, vertices: Vertices) -> NDArray[np.uint32]:
         """How many neighbours each of them has."""
 
+    def edges_among(self, vertices: Vertices) -> NDArray[np.intp] | None:
+        """The edges between these, as pairs of indices into them, or None if reading their rows is
+        the better way."""
+
 
 class RowPasses:
     """Neighbourhoods in any order, by passes over its rows. `stopwatch` is given their time.
@@ -75,6 +79,9 @@ class RowPasses:
             return self._degrees[vertices]
         each_alone = vertices.reshape(-1, 1)
         return np.array([sum(map(len, self.next_hop([one]))) for one in each_alone], np.uint32)
+
+    def edges_among(self, vertices: Vertices) -> None:
+        return None
 
     def _pass_in_stretches(
         self, marks: NDArray[np.uint8], frontier: Vertices, title: str

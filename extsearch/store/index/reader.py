@@ -112,6 +112,7 @@ class Index:
         self._vertices = reader.metadata.vertices
         self.size = opened.size  # in bytes
         self.largest_core = opened.arrays[format.CORE_VERTICES].length
+        self.later_chunk = opened.arrays[format.LATER].chunk  # in entries
         self.has_failed = False
 
     @contextlib.contextmanager
