@@ -43,12 +43,12 @@ def rank_graph(job: Job, resources: Resources, scratch: Scratch) -> RankedGraph:
     resources.budget.require(census["needed"], f"{census['vertices']:,} vertices")
     _give_notes(census["notes"], resources)
     if job.options.project:
-        census = _project(job, census, resources, scratch)
-    if job.removes:
+        census = _project(job, census, resources, scratch, resident_at_start)
+    if job.without or (job.without_vertices and not job.options.project):
         census = _remove(job, census, resources, scratch)
     steps = SortingSteps(job.options, resources, scratch, census)
 
-    if isinstance(job.weights, str):
+    if not census["weighed"]:
         # PageRank and degree are those of the simple graph, so a first sort drops the repeats.
         stage("number", steps.order_by_mentions)
         first_sort = steps.pairs_by_mentions()
@@ -60,14 +60,16 @@ def rank_graph(job: Job, resources: Resources, scratch: Scratch) -> RankedGraph:
         last_sort = steps.tiles_by_rank(tiles)
         stage("renumber", lambda: steps.renumber(last_sort))
     else:
-        # Given weights fix the ranks already, so one sort both orders and drops repeats.
+        # The weights fix the ranks already, so one sort both orders and drops repeats.
         stage("rank", steps.rank)
         last_sort = steps.pairs_by_rank()
         proper_lines = stage("split", lambda: steps.split(last_sort, arrays.by_rank))
     return RankedGraph(census, proper_lines, arrays, last_sort, resources)
 
 
-def _project(job: Job, census: Census, resources: Resources, scratch: Scratch) -> Census:
+def _project(
+    job: Job, census: Census, resources: Resources, scratch: Scratch, resident_at_start: int
+) -> Census:
     """Replace the memberships that were read by the edges between those who share groups."""
     projection = Projection(job, census, resources, scratch)
     counts = scratch.stage("group", projection.sort_memberships)
@@ -75,6 +77,8 @@ def _project(job: Job, census: Census, resources: Resources, scratch: Scratch) -
     projection.discard_unsorted()
     projected = scratch.stage("project", lambda: projection.make_edges(counts))
     _give_notes(projected["notes"], resources)
+    if projected["weighed"] and not census["weighed"]:
+        scratch.stage("weigh", lambda: projection.weigh(resident_at_start))
     projection.discard_sorted()
     return projected
 

@@ -24,6 +24,9 @@ class Settings:
     flow_sum_bits: int = 61
     # How long to go on counting ids that don't fit, so as to name a budget that will do.
     survey_seconds: float = 10
+    # A projection's PageRank reads its groups as cliques if they need at most so many corrections
+    # for each edge. A correction takes up to twice as long as an edge in a tile does.
+    most_corrections_per_edge: float = 0.5
 
 
 settings = Settings()

@@ -69,6 +69,7 @@ def ingest(job: Job, resources: Resources, scratch: Scratch) -> Census:
         text_ids=isinstance(ids, Texts),
         merged=vertices.merged is not None,
         named=vertices.names() is not None,
+        weighed=not job.options.computes_weights,
         needed=max(needed_at_most, vertices.needed()),
         pairs=files.pairs,
         lines=files.count,

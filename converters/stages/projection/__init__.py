@@ -1,1 +1,1 @@
-"""Joins the vertices that share groups. steps.py has the two stages."""
+"""Joins the vertices that share groups. steps.py has the stages."""

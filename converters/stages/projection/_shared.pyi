@@ -15,6 +15,7 @@ class Slab:
     first: int
     vertices: int
     def __init__(self, run: RowRun, is_used: NDArray[np.uint8], least: int) -> None: ...
+    def lists(self) -> tuple[NDArray[np.int64], NDArray[np.uint32]]: ...
     def join(
         self,
         run: RowRun,

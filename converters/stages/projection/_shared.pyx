@@ -89,6 +89,11 @@ cdef class Slab:
                             self.starts[groups[at]] -= 1
                             self.members[self.starts[groups[at]]] = row
 
+    def lists(self):
+        """Return a copy of `starts`, as int64, and of the `members` that it points to."""
+        starts = np.array(self.starts, np.int64)
+        return starts, np.array(self.members[: starts[starts.shape[0] - 1]])
+
     def join(
         self, run, uint32_t[::1] counts, uint32_t[::1] met, uint32_t[::1] ends,
         double[::1] shared=None,

@@ -19,6 +19,7 @@ _NAMED_GROUPS = 3  # in a message
 # as long as that is no more than one in ten. A single group always is.
 _FEW_OF_MANY = 1000
 _FEW = 10
+_USABLE_DISK = 0.9  # by the limit that a refusal suggests, so that it still fits a little later
 _FEWEST_PAIRS_TO_NOTE = 1000  # in a smaller graph, one group may well have most of the pairs
 
 
@@ -54,7 +55,7 @@ class GroupSizes:
     def refusal(self, edges: int, edge_bytes: int, free_bytes: int, disk: str) -> StoreError:
         """The error for about so many `edges`, which the `disk` of that name has no room for."""
         # An edge takes at least as many pairs as it has shared groups.
-        affordable_pairs = free_bytes // edge_bytes * self._options.least_shared
+        affordable_pairs = int(_USABLE_DISK * free_bytes) // edge_bytes * self._options.least_shared
         mend = f"give {argument('--tmp')} a larger disk"
         if (cap := self._cap_for(affordable_pairs)) > 1:
             mend = f"use {flag('--max-group', cap)} or less, or {mend}"
@@ -85,13 +86,14 @@ class GroupSizes:
         return None
 
     def _cap_for(self, most_pairs: int) -> int:
-        """The largest limit on a group's members that leaves no more than so many pairs."""
-        pairs = 0
+        """A limit on a group's members that keeps as many groups as have at most so many pairs."""
+        pairs = largest_kept = 0
         for size, count in self._histogram:
             pairs += count * _pairs_in(size)
             if pairs > most_pairs:
-                return size - 1
-        return self._histogram[-1][0] - 1
+                return largest_kept if largest_kept > 1 else size - 1
+            largest_kept = size
+        return largest_kept
 
     def _largest(self, count: int) -> str:
         """Names that many of the used groups, as in "the largest is 'a' (90 members)"."""

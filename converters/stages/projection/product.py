@@ -21,7 +21,7 @@ from extsearch_converters import footprint
 from extsearch_converters.blocks import spans
 from extsearch_converters.stages.projection import _shared
 from extsearch_converters.stages.sorting.pieces import PairBlock
-from extsearch_converters.stages.sorting.rows import SavedRows, cut_runs
+from extsearch_converters.stages.sorting.rows import RowRun, SavedRows, cut_runs
 
 # The most pairs and memberships in a task, unless one row has more. Its edges then stay in the
 # cache until they are written.
@@ -58,11 +58,23 @@ class Product:
         self._counts = Buffer(np.uint32)
         self._met = Buffer(np.uint32)
 
-    def edges(self, weighted: bool, resources: Resources) -> Iterator[PairBlock]:
-        """Every edge once, in blocks. If `weighted`, each weighs the groups that its ends share."""
+    @property
+    def fits_one_slab(self) -> bool:
+        return len(self._slabs) == 1
+
+    def member_lists(self) -> RowRun:
+        """A row of members for each group. All the vertices must fit one slab."""
+        (rows,) = self._slabs
+        return RowRun(0, *self._slab(rows).lists())
+
+    def edges(self, weighted: bool, resources: Resources, title: str) -> Iterator[PairBlock]:
+        """Every edge once, in blocks. If `weighted`, each weighs the groups that its ends share.
+
+        Progress is reported under `title`.
+        """
         total = int(self._work[-1])
         resources.progress.stage(
-            "joining members", sum(total - int(self._work[rows.start]) for rows in self._slabs)
+            title, sum(total - int(self._work[rows.start]) for rows in self._slabs)
         )
         done = 0
         for rows in self._slabs:

@@ -1,26 +1,36 @@
-"""The two stages that turn memberships, which each put a vertex in a group, into edges.
+"""The stages that turn memberships, which each put a vertex in a group, into edges.
 
 The first sorts them into a row of distinct groups for each vertex, which tells the groups' sizes.
 The second joins the vertices that share enough groups, and writes those edges as pairs. From there
 on, the conversion goes as if it had read them from a file.
+
+If the groups give a quicker way to the vertices' weights than the edges do, a third stage takes it.
 """
 
+from collections.abc import Iterator
 from typing import TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
-from extsearch.base.allocation import allocate
+from extsearch.base.allocation import allocate, trim_heap
 from extsearch.base.resources import Resources
+from extsearch.base.threads import Crew
 from extsearch.base.wording import argument
 from extsearch_converters.job import Job
 from extsearch_converters.stages.audit import repeats_note
+from extsearch_converters.stages.influence.adjacency import PlainMatrix, TiledGraph
+from extsearch_converters.stages.influence.pagerank import pagerank
+from extsearch_converters.stages.influence.weigh import matrix_room
 from extsearch_converters.stages.numbering.ids import count_mentions
+from extsearch_converters.stages.projection import cliques
+from extsearch_converters.stages.projection._cliques import add_cliques
 from extsearch_converters.stages.projection.group_sizes import GroupSizes
 from extsearch_converters.stages.projection.product import Product
 from extsearch_converters.stages.scratch.arrays import Arrays
 from extsearch_converters.stages.scratch.census import Census
 from extsearch_converters.stages.scratch.journal import Scratch
+from extsearch_converters.stages.settings import settings
 from extsearch_converters.stages.sorting import partitions
 from extsearch_converters.stages.sorting.orders import Orders
 from extsearch_converters.stages.sorting.pieces import PairWriter, pair_bytes_for, pair_files
@@ -89,38 +99,78 @@ class Projection:
         self._scratch.discard(_UNSORTED)
 
     def make_edges(self, counts: MembershipCounts) -> Census:
-        """Write the edges, unless they would not fit the disk. Returns the census of those."""
+        """Write the edges, unless they would not fit the disk. Returns the census of those.
+
+        If that says that the vertices are weighed, though no weights were given, call `weigh`.
+        """
         options, scratch = self._job.options, self._scratch
         scratch.discard(_EDGES)  # an interrupted run's, which would count against the disk
         self._resources.progress.stage("counting pairs", None)
         sizes = self._group_sizes()
-        product = Product(
-            self._memberships, self._vertices, sizes.is_used, options.least_shared, scratch.piece
-        )
+        product = self._product(sizes, options.least_shared)
         self._require_disk(product, sizes)
         degrees = allocate(self._vertices, np.uint32)
         writer = PairWriter(scratch, _EDGES, self._vertices, weighted=options.follows_flow)
         try:
-            for edges in product.edges(options.follows_flow, self._resources):
+            for edges in product.edges(options.follows_flow, self._resources, "joining members"):
                 count_mentions(edges.ends, degrees)
                 writer.append(edges.ends, edges.weights)
         finally:
             writer.finish()
-        if not self._job.removes:  # in which case a later stage counts them
+        if not self._job.without:  # or else they are counted once those edges have gone
             self._arrays.mentions.save(degrees)
         return self._census | {
             "pairs": writer.pairs,
             "lines": writer.count,
             "merged": False,
+            "weighed": self._census["weighed"] or self._can_weigh(product, writer.count),
             "weight_bytes": writer.weight_bytes if options.follows_flow else 0,
             "groups": None,
             "earlier_repeats": counts["repeats"],
             "notes": [] if writer.count else [(self._why_no_edges(sizes), True)],
         }
 
+    def weigh(self, resident_at_start: int) -> None:
+        """Save `degrees` and `weights`. The process held `resident_at_start` bytes at first."""
+        degrees = self._arrays.mentions.load()  # the same thing, as no edge is repeated
+        self._arrays.degrees.save(degrees)
+        if self._job.weights == "degree":
+            self._arrays.weights.save(degrees.astype(np.float64))
+            return
+        files = cliques.write_blocks(self._clique_blocks(), self._scratch, f"{_SORTED}-cliques")
+        trim_heap()
+        room = matrix_room(self._job, self._resources, self._vertices, resident_at_start)
+        room += degrees.nbytes  # which it has counted both as resident and as the solver's
+        with Crew(self._resources.threads) as crew:
+            matrix = PlainMatrix(TiledGraph(files, self._vertices), room, crew, add_cliques)
+            self._arrays.weights.save(pagerank(matrix, degrees, crew, self._resources.progress))
+
     def discard_sorted(self) -> None:
-        """Call this once the journal has the second stage."""
+        """Call this once the journal has the last of these stages."""
         self._scratch.discard(_SORTED)
+
+    def _product(self, sizes: GroupSizes, least: int) -> Product:
+        return Product(self._memberships, self._vertices, sizes.is_used, least, self._scratch.piece)
+
+    def _can_weigh(self, product: Product, edges: int) -> bool:
+        """Whether `weigh` applies to the `edges` that the product gave, and saves time."""
+        options = self._job.options
+        if options.follows_flow or self._job.without:
+            return False
+        if self._job.weights == "degree":
+            return True
+        # Each edge to correct has a pair to spare, so those pairs bound the corrections.
+        has_few_corrections = product.pairs - edges <= settings.most_corrections_per_edge * edges
+        return options.least_shared == 1 and product.fits_one_slab and has_few_corrections
+
+    def _clique_blocks(self) -> Iterator[cliques.Block]:
+        sizes = self._group_sizes()
+        members = self._product(sizes, least=1).member_lists()
+        yield from cliques.group_blocks(members, self._scratch.piece)
+        del members
+        overlaps = self._product(sizes, least=2)
+        for edges in overlaps.edges(True, self._resources, "finding overlaps"):
+            yield cliques.correction_block(edges)
 
     def _labels(self) -> NDArray[np.uint32]:
         """The label for each number in the pairs, where vertex v is 2v and group g is 2g + 1."""

@@ -44,6 +44,7 @@ class Census(TypedDict):
     text_ids: bool  # the ids are text, and not integers
     merged: bool  # the pairs have numbers from before ids such as 3 and 3.0 became one vertex
     named: bool  # some vertex has a name
+    weighed: bool  # the vertices have their weights, so the edges can be sorted by rank at once
     needed: int  # the bytes of memory that these vertices take, in the hungriest stage
 
     pairs: Pairs  # with their repeats and self-loops

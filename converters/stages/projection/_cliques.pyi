@@ -1,0 +1,4 @@
+import numpy as np
+from numpy.typing import NDArray
+
+def add_cliques(blocks: NDArray[np.uint8], cells: NDArray[np.int64]) -> None: ...
