@@ -14,6 +14,7 @@ from extsearch.search.forest.found import CHILD_BYTES, Found
 from extsearch.search.highest_gamma import gamma_allowed_by
 from extsearch.search.query import Query
 from extsearch.search.settings import settings
+from extsearch.search.two_mode import is_two_mode
 from extsearch.store.files import is_remote
 from extsearch.store.index.reader import open_index
 from extsearch.store.lookup import describe
@@ -23,6 +24,7 @@ from extsearch.store.reader import OpenStore, Reader
 # glance, and also several times as many as the smallest possible one.
 _MEMBERS_AT_A_GLANCE = 50
 _TIMES_THE_SMALLEST = 4
+_LEAST_TRUSS_GAMMA = 3  # at which an edge must be in a triangle
 _SHORTEST_CHAIN = 3  # communities; of fewer, it is no surprise that one holds the other
 
 
@@ -117,6 +119,8 @@ class _Empty:
         engine = self._engine
         if engine.left_out:
             return self._left_out(engine.left_out[0])
+        if reason := self._no_triangles():
+            return reason
         if engine.outside_circle:
             who = describe(self._reader, engine.outside_circle[0])
             centres = self._names(engine.chosen.centres.tolist(), "or")
@@ -156,6 +160,18 @@ class _Empty:
         if self._query.weights is None or self._query.default_weight is not None:
             return f": {argument('--among')} {leaves_out}"
         return f": {argument('--among')} or {argument('--weights')} {leaves_out} in both"
+
+    def _no_triangles(self) -> str | None:
+        """The reason, if a truss was sought in a two-mode store."""
+        needs_triangles = self._query.cohesion == "truss" and self._gamma >= _LEAST_TRUSS_GAMMA
+        # Another reader does this, so that the query's statistics are those of its search.
+        if not (needs_triangles and is_two_mode(Reader(self._reader.store))):
+            return None
+        return (
+            ": the graph has no triangles, which a truss needs, as its edges all join two kinds of "
+            f"vertex; use {flag('--cohesion', 'core')}, or convert the original file with "
+            f"{argument('--project')} to join those of one kind"
+        )
 
     def _above_the_cores(self, limit: CoreLimit) -> str:
         who = "the graph" if limit.vertex is None else describe(self._reader, limit.vertex)
