@@ -10,7 +10,7 @@ from pathlib import Path
 from bench import graphs, harness
 from bench.context import Bench, Options
 from bench.pages import duration
-from bench.parts import earlier, large
+from bench.parts import earlier, large, projection
 
 USUAL_PARTS = {
     "commands": "convert, the top ten, a scan and profile on every graph, and their budgets",
@@ -24,6 +24,7 @@ USUAL_PARTS = {
 OTHER_PARTS = {
     "large": "commands and index on social 26, in 4G",
     "earlier": "this code against an earlier commit; it only prints",
+    "projection": "papers from their genes, against DuckDB; and uncapped, in 2G",
     "inputs": "converting text ids, directions, edge weights and a store",
     "stress": "queries that list everything, or have little memory",
     "budgets": "the inputs that hurt, each at its least budget",
@@ -58,8 +59,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--genes", type=Path, metavar="FILE", help="the source of papers, in place of a download")
     add("--dictionary", type=Path, metavar="FILE", help="the source of words, likewise")
     add("--limit", type=float, metavar="SECONDS", help="after which a slow rival is given up")
-    add = parser.add_argument_group("for `large` and `earlier`").add_argument
-    jobs = list(dict.fromkeys([*large.JOBS, *earlier.JOBS]))
+    add = parser.add_argument_group("for `large`, `earlier` and `projection`").add_argument
+    jobs = list(dict.fromkeys([*large.JOBS, *earlier.JOBS, *projection.JOBS]))
     add("--skip", nargs="+", default=[], choices=jobs, metavar="JOB", help=", ".join(jobs))
     add("--store", type=Path, help="a store of social 26 without an index, to spare converting")
     add("--against", default=earlier.BASELINE, metavar="COMMIT", help="default: %(default)s")

@@ -78,13 +78,18 @@ def _gene_paper_links(path: Path) -> Edges:
         return np.array(db.execute("SELECT _id, CAST(pubmed_id AS INT) FROM pubmed").fetchall())
 
 
-def papers(given: Path | None) -> Iterator[Edges]:
-    """Edges between PubMed ids.
+def genes_and_papers(given: Path | None) -> Edges:
+    """The distinct rows of a gene and a PubMed id, sorted.
 
     `given` is the package, its database, or a text table of gene and paper under a header.
     """
     with _fetched(GENES, given) as path:
-        links = np.unique(_gene_paper_links(path), axis=0)
+        return np.unique(_gene_paper_links(path), axis=0)
+
+
+def papers(given: Path | None) -> Iterator[Edges]:
+    """Edges between PubMed ids. `given` is as for `genes_and_papers`."""
+    links = genes_and_papers(given)
     keys = []
     for about_a_gene in np.split(links[:, 1], 1 + np.flatnonzero(np.diff(links[:, 0]))):
         if len(about_a_gene) <= MOST_PAPERS_OF_A_GENE:

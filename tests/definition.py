@@ -1,5 +1,6 @@
 """The contract, read literally and slowly. Nothing here shares code with the product."""
 
+import collections
 import itertools
 import math
 
@@ -252,6 +253,28 @@ def core_numbers(edges, vertices):
         around = core(around, gamma)
         numbers |= dict.fromkeys(around, gamma)
     return numbers
+
+
+def projection(memberships, min_shared=1, max_group=math.inf):
+    """How many groups each joined pair shares. A membership is a vertex and its group."""
+    groups = {}
+    for vertex, group in memberships:
+        groups.setdefault(group, set()).add(vertex)
+    shared = collections.Counter(
+        frozenset(pair)
+        for members in groups.values()
+        if len(members) <= max_group
+        for pair in itertools.combinations(members, 2)
+    )
+    return {pair: count for pair, count in shared.items() if count >= min_shared}
+
+
+def without(rows, edges=(), vertices=()):
+    """The rows that are left. Each starts with its two ends."""
+    gone = {frozenset(edge) for edge in edges if edge[0] != edge[1]}
+    return [
+        row for row in rows if frozenset(row[:2]) not in gone and set(vertices).isdisjoint(row[:2])
+    ]
 
 
 def degrees(edges):

@@ -83,6 +83,11 @@ def test_the_library():
         "encoding=None, missing=None, dry_run=False, "
         "memory=None, tmp=None, threads=None, force=False)",
     )
+    takes_at_least(
+        extsearch.convert,
+        "(source, store=None, *, project=None, min_shared=None, max_group=None, without=None, "
+        "without_vertices=None)",
+    )
     store = extsearch.open(STORES / "text")
     takes_at_least(
         store.search,
@@ -104,7 +109,8 @@ SEARCH += " --around --among"
 FLAGS = {
     "convert": "--weights --weight-column --default-weight --names --columns --format --delimiter "
     "--header --no-header --encoding --memory --tmp --threads --force --bipartite --stats "
-    "--directed --edge-weights --min-edge-weight --missing --name-column --dry-run",
+    "--directed --edge-weights --min-edge-weight --missing --name-column --dry-run "
+    "--project --min-shared --max-group --without --without-vertices",
     "query": f"{SEARCH} --all --algorithm --growth --format -o --output --stats --members",
     "profile": "--format -o --output --memory --tmp --threads",
     "vertices": "--format -o --output --memory --tmp --threads",

@@ -18,11 +18,20 @@ from extsearch.cli.app import command_group
 from tests.helpers import HUNG_SECONDS, flags_in, flags_of, run
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def examples(page):
     return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+def write_genes():
+    """Stand-ins for the two-mode recipe's tables: six genes that come up in many papers."""
+    genes = ["BRCA1", "BRCA2", "BARD1", "RAD51", "ATM", "TP53"]
+    rows = (f"{gene}\t{paper}\n" for gene in range(len(genes)) for paper in range(100, 106))
+    Path("gene-paper.tsv").write_text("gene\tpaper\n" + "".join(rows))
+    names = (f"{gene}\t{name}\n" for gene, name in enumerate(genes))
+    Path("gene-names.tsv").write_text("id\tname\n" + "".join(names))
 
 
 @pytest.mark.parametrize("page", [*filter(examples, PAGES)], ids=lambda page: page.name)
@@ -33,6 +42,7 @@ def test_examples(page, social, tmp_path, monkeypatch):
     shutil.copytree(social, "store")
     Path("today.txt").write_text("1 5000\n")
     Path("h-index.csv").write_text("id,h\n" + "".join(f"{v},{v % 50}\n" for v in range(3000)))
+    write_genes()
     names = {}
     for language, code in examples(page):
         if language == "python":

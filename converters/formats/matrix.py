@@ -19,7 +19,7 @@ from extsearch_converters.formats.tabular import pin_header, sample_of
 from extsearch_converters.reading import Reading
 from extsearch_converters.sources.inputs import Input
 from extsearch_converters.tables.cells import Cells, read_cells
-from extsearch_converters.tables.endpoints import record_ends
+from extsearch_converters.tables.endpoints import names_the_projected_column, record_ends
 from extsearch_converters.tables.matrices import NO_EDGE, MatrixForm, matrix_form
 from extsearch_converters.tables.values import interleave
 
@@ -35,6 +35,8 @@ def read(source: Input, reading: Reading) -> Iterator[Block]:
     if not sample.rows:
         return
     form = matrix_form(sample.rows)
+    if not form.skipped and names_the_projected_column(sample.rows[0].fields[:1], reading):
+        form = replace(form, header=True, row_labels=True)  # even if all the labels are numbers
     if reading.options.header is not None:
         form = replace(form, header=reading.options.header)
     pin_header(source, form.header)

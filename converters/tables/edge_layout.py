@@ -23,7 +23,7 @@ from extsearch_converters.tables.endpoints import (
     VERTEX_TABLE,
     choose_endpoints,
     lists_vertices,
-    projected_column,
+    names_the_projected_column,
     record_ends,
 )
 from extsearch_converters.tables.evidence import Evidence
@@ -145,7 +145,7 @@ def _split_off_header(
         titles, headed = max(familiar - count_lines, 0), True
     else:
         titles = preamble.count_titles(rows)
-        if reading.options.header or _names_the_projected_column(rows[titles], reading):
+        if reading.options.header or names_the_projected_column(rows[titles].fields, reading):
             headed = True
         elif sibling and sibling.header and sibling.width == len(rows[titles]):
             headed = rows[titles].fields == sibling.header
@@ -161,12 +161,6 @@ def _split_off_header(
     if passed:
         sample.skip_through(rows[passed - 1])
     return with_row_names(rows[titles].fields, rows[passed:]) if headed else None, rows[passed:]
-
-
-def _names_the_projected_column(row: Row, reading: Reading) -> bool:
-    """Whether the row holds the name that the user gave for the side to keep."""
-    is_a_position = projected_column([], reading) is not None
-    return not is_a_position and projected_column(row.fields, reading) is not None
 
 
 def _choose(

@@ -52,10 +52,16 @@ def choose_endpoints(table: Excerpt, where: str, reading: Reading) -> Pair:
     return pair
 
 
-def projected_column(header: Sequence[str], reading: Reading) -> int | None:
+def _projected_column(header: Sequence[str], reading: Reading) -> int | None:
     """The column whose ids a projection is to keep, if the user gave its name or position."""
     wanted = reading.options.projected_name
     return None if wanted.casefold() in SIDE_NAMES else names.find_column(wanted, header)
+
+
+def names_the_projected_column(fields: Sequence[str], reading: Reading) -> bool:
+    """Whether a row holds the name that the user gave for the side to keep, and so is a header."""
+    is_a_position = _projected_column([], reading) is not None
+    return not is_a_position and _projected_column(fields, reading) is not None
 
 
 def record_ends(header: Sequence[str], pair: Pair, reading: Reading) -> None:
@@ -106,7 +112,7 @@ def _by_names(table: Excerpt, where: str, reading: Reading) -> Pair | None:
     """The pair that the header names, if any. Of two that rank alike, the one that determines the
     other is taken, as airports do their countries. If neither does, the table is refused."""
     pairs = [pair for pair in named_pairs(table.header) if not _is_a_misnomer(table, pair)]
-    if (kept := projected_column(table.header, reading)) is not None:
+    if (kept := _projected_column(table.header, reading)) is not None:
         pairs = [pair for pair in pairs if kept in pair.columns]
     if not pairs:
         return None
@@ -157,7 +163,7 @@ def _determines(table: Excerpt, pair: Pair, other: Pair, slips: float = _SLIPS) 
 def _by_values(table: Excerpt, where: str, reading: Reading) -> Pair:
     """The pair with the best score. A close rival brings a note, and a very close one a refusal."""
     edge_weights = names.find_column(reading.edge_weights.wanted, table.header)
-    evidence = Evidence(table, edge_weights, projected_column(table.header, reading))
+    evidence = Evidence(table, edge_weights, _projected_column(table.header, reading))
     if lists_vertices(evidence) and reading.options.format != "edgelist":
         raise InputError(f"{where}: {VERTEX_TABLE}")
     best = evidence.best()

@@ -15,10 +15,11 @@ import pytest
 
 import extsearch
 from extsearch.store.settings import settings as store_settings
-from tests.fuzz import formats, search, tables
+from tests.fuzz import formats, search, stages, tables
 
 _KINDS = [tables.fuzz_file] * 7 + [tables.fuzz_table, search.fuzz_store]
 _KINDS += [formats.fuzz_array, formats.fuzz_webgraph] + [formats.fuzz_declared] * 2
+_KINDS += [stages.fuzz_projection, stages.fuzz_update]
 
 
 def fuzz_kernels(chance):
@@ -27,6 +28,7 @@ def fuzz_kernels(chance):
         tables.check_kernels(chance)
         formats.check_kernels(chance)
         search.check_cohesions(chance)
+    stages.check_kernels(chance)
 
 
 def run_case(seed, folder):

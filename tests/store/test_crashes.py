@@ -28,6 +28,7 @@ class Scene:
         self.edges = write_edges(folder / "edges.txt", skewed_edges(4000, 500))
         self.home, self.tmp, self.pristine = folder / "home", folder / "tmp", folder / "old"
         self.target = self.home / "store"
+        self.inputs = [self.edges]
         self.tmp.mkdir()
         extsearch.convert(CLIQUE, self.pristine)
         extsearch.convert(self.edges, folder / "new")
@@ -38,7 +39,7 @@ class Scene:
         shutil.copytree(self.pristine, self.target)
         command = [sys.executable, "-m", "tests.interrupted", name, str(change), "convert"]
         return subprocess.run(
-            [*command, self.edges, self.target, "--force", "--threads", "2", *flags],
+            [*command, *self.inputs, self.target, "--force", "--threads", "2", *flags],
             capture_output=True,
             text=True,
             cwd=Path(__file__).parents[2],
@@ -69,6 +70,27 @@ def test_sigkill_at_every_stage_then_resume(scene, caplog):
     assert outcomes == {False, True}
     for stage in ("number", "split", "sort", "rank"):
         assert f"after its {stage} stage" in caplog.text
+
+
+def test_a_killed_update_in_place_leaves_the_old_or_the_new_with_its_index(scene, tmp_path):
+    extsearch.open(scene.pristine).index()
+    gone = tmp_path / "gone.txt"
+    gone.write_text("4\n")
+    both = [scene.pristine, scene.edges]
+    updated = extsearch.convert(both, tmp_path / "updated", without_vertices=gone, index=True)
+    old, new = files_in(scene.pristine), files_in(tmp_path / "updated")
+    scene.inputs.insert(0, scene.target)
+    flags = "--without-vertices", gone
+    last = scene.changes(*flags)
+    outcomes = set()
+    for change in [*range(20, last, last // 4), last - 1]:
+        assert scene.interrupt("SIGKILL", change, *flags).returncode == -signal.SIGKILL
+        assert files_in(scene.target) in (old, new)
+        outcomes.add(files_in(scene.target) == new)
+        again = extsearch.convert(scene.inputs, scene.target, without_vertices=gone, force=True)
+        assert again.edges == updated.edges and again.info()["index"]
+        scene.assert_tidy()
+    assert outcomes == {False, True}
 
 
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])

@@ -4,6 +4,7 @@ A kill leaves the scratch folder as it was at that moment. So one conversion's f
 time that a file appears in it, and a test puts a copy back before it converts again.
 """
 
+import itertools
 import logging
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +15,7 @@ import extsearch
 from extsearch_converters.stages import pipeline
 from extsearch_converters.stages.scratch.files import ArrayWriter
 from extsearch_converters.stages.settings import settings
-from tests.helpers import files_in, skewed_edges
+from tests.helpers import files_in, skewed_edges, write_edges
 
 STAGES = ["read", "number", "split", "sort", "weigh", "rank", "renumber"]
 
@@ -37,7 +38,7 @@ class Run:
         return files_in(folder / "store")
 
 
-def record(edges, folder, **options):
+def record(edges, folder, stages=STAGES, **options):
     moments, ends, finish = [], [], ArrayWriter.finish
 
     def finish_and_copy(writer):
@@ -50,7 +51,7 @@ def record(edges, folder, **options):
         patch.setattr(settings, "piece", 500)
         patch.setattr(ArrayWriter, "finish", finish_and_copy)
         extsearch.convert(edges, folder / "store", threads=1, **options)
-    after = dict(zip(STAGES, ends, strict=True))
+    after = dict(zip(stages, ends, strict=True))
     return Run(edges, options, files_in(folder / "store"), moments, after)
 
 
@@ -86,6 +87,44 @@ def test_edge_weights_and_directions_are_resumed(run, tmp_path, monkeypatch):
     monkeypatch.setattr(pipeline, "ingest", None)
     for stage in ("read", "split", "sort", "rank"):
         assert flows.resume(flows.after[stage], tmp_path / stage) == flows.store
+
+
+JOBS = {
+    "projection": (["group", "project", "weigh", "rank", "split"], {"project": "left"}),
+    "everything": (
+        ["group", "project", "edge removal", "recount", *STAGES[1:]],
+        {
+            "project": "left",
+            "edge_weights": "shared",
+            "without": "ended",
+            "without_vertices": "gone",
+        },
+    ),
+    "removal": (
+        ["edge removal", "vertex removal", "recount", *STAGES[1:]],
+        {"without": "ended", "without_vertices": "gone"},
+    ),
+}
+
+
+@pytest.mark.parametrize("job", JOBS)
+def test_projections_and_removals_resume_from_any_moment(job, tmp_path, monkeypatch, caplog):
+    monkeypatch.chdir(tmp_path)
+    stages, options = JOBS[job]
+    if "project" in options:
+        rows = [(vertex, (vertex * step) % 41) for vertex in range(60) for step in (1, 7, 11)]
+    else:
+        rows = skewed_edges(3000, 400)
+    write_edges(tmp_path / "ended", [*rows[::2], *itertools.combinations(range(0, 400, 5), 2)])
+    (tmp_path / "gone").write_text("3\n17\n")
+    run = record(write_edges(tmp_path / "rows", rows), tmp_path, ["read", *stages], **options)
+    summary = caplog.messages[-1]
+    monkeypatch.setattr(pipeline, "ingest", None)
+    first, last = (run.moments.index(run.after[stage]) for stage in ("read", stages[3]))
+    for number in range(first, last + 1, 1 + (last - first) // 25):
+        caplog.clear()
+        assert run.resume(run.moments[number], tmp_path / str(number)) == run.store
+        assert "resuming" in caplog.text and caplog.messages[-1] == summary
 
 
 # Each takes a file's content, that of another file, and that of its namesake in an earlier run.
