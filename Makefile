@@ -44,8 +44,7 @@ fuzz: $(VENV)/with-test
 	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=build/asan/lib:. \
 	$(BIN)/python -P -m tests.fuzz $(FUZZ_SECONDS) $(FUZZ_SEED)
 
-packages: $(VENV)/installed
-	$(PIP) build
+packages: $(VENV)/installed $(VENV)/with-packaging
 	BIN=$(BIN) bash .ci/packages
 
 # The tests, on the lowest declared version of every dependency. PYTHON should be the oldest too.

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 else:
     from extsearch.api import __getattr__  # noqa: F401  it gives `convert` when first asked
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 __all__ = [
     "BudgetError",
     "Community",
