@@ -7,7 +7,7 @@ import sys
 import time
 from pathlib import Path
 
-from bench import graphs, harness
+from bench import chart, graphs, harness
 from bench.context import Bench, Options
 from bench.pages import duration
 from bench.parts import earlier, large, projection
@@ -50,6 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("parts", nargs="*", metavar="PART", help="see below; name them before any flag")
+    add("--write", action="store_true", help="put the results into the docs, and redraw the chart")
     add("--data", type=Path, metavar="DIR", help="keeps the graphs' edge lists between runs")
     add("--scale", type=int, default=21, help="of generated graphs; the targets are set for 21")
     add("--repeats", type=int, default=3, help="runs to take a median of (default: 3)")
@@ -102,6 +103,8 @@ def main() -> int:
         bench = Bench(options, folder)
         for part in parts:
             _run_apart(part, bench)
+            if options.write:
+                chart.draw()
         failures = bench.failures()
     if failures:
         print("\nMissed or failed:", *failures, sep="\n  ")

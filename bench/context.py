@@ -99,20 +99,30 @@ class Bench:
             table.merge(row, graphs.position)
             pages.replace_section(table.page, "machine", pages.machine())
 
+    def record_cell(self, table: pages.Table, row_name: str, column: str, text: str) -> None:
+        """As `record_row`, for one cell. The row's other cells stay as they are."""
+        cells: list[str | None] = [row_name, *(None for _ in table.header[1:])]
+        cells[table.header.index(column)] = text
+        self.record_row(table, cells)
+
     def record(self, section: str | None, result: results.Result) -> None:
         """Print a result, note a missed target, and keep it in that section unless that is None."""
         print(*filter(None, result.cells()), sep=" | ", flush=True)
         if not result.met:
             self.fail(f"{result.job}: {result.figure or result.ours}; wanted {result.target}")
         if section:
-            self.record_row(pages.Table(section, results.HEADER), result.cells())
+            columns = results.SECTIONS[section]
+            row = [getattr(result, field) for field in columns.values()]
+            self.record_row(pages.Table(section, list(columns)), row)
 
     def publish(
-        self, page: str, section: str, header: Sequence[str], rows: Sequence[Sequence[object]]
+        self, page: Path, section: str, header: Sequence[str], rows: Sequence[Sequence[object]]
     ) -> None:
-        """Print a whole table, and with --write, replace that section of a page in docs/."""
-        content = f"{pages.table(header, rows)}\n\n{pages.machine()}"
-        pages.publish(page, section, content, self.options.write)
+        """Print a whole table, and with --write, replace that section of the page."""
+        pages.print_table(header, rows)
+        if self.options.write:
+            content = f"{pages.table(header, rows)}\n\n{pages.machine()}"
+            pages.replace_section(page, section, content)
 
     def fail(self, reason: str) -> None:
         """Make the run end with status 1, and with this line in its summary."""

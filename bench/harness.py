@@ -163,7 +163,6 @@ def require_same(what: str, *answers: object) -> None:
 
 def options(about: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=about)
-    parser.add_argument("--write", action="store_true", help="put the results into the docs")
     parser.add_argument("--tmp", type=Path, metavar="DIR", help="where stores go while they last")
     return parser
 

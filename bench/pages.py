@@ -16,6 +16,8 @@ import psutil
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
+PERFORMANCE = DOCS / "performance.md"
+EVALUATION = DOCS / "how-it-works/evaluation.md"
 
 Cells = Sequence[str | None]  # None stands for a cell that was not measured this time
 
@@ -24,7 +26,7 @@ Cells = Sequence[str | None]  # None stands for a cell that was not measured thi
 class Table:
     section: str
     header: Sequence[str]
-    page: Path = DOCS / "benchmarks.md"
+    page: Path = PERFORMANCE
 
     def rows(self) -> list[list[str]]:
         lines = _section(self.page, self.section)["content"].splitlines()
@@ -57,11 +59,8 @@ def replace_section(page: Path, name: str, content: str) -> None:
     page.write_text(f"{found.string[:start]}{content}\n{found.string[end:]}")
 
 
-def publish(page: str, section: str, content: str, write: bool) -> None:
-    """Print a whole section, and with `write`, put it in a page of docs/."""
-    print(f"\n{content}\n", flush=True)
-    if write:
-        replace_section(DOCS / page, section, content)
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n{table(header, rows)}\n", flush=True)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -6,7 +6,16 @@ from typing import Self
 from bench.harness import Run
 from bench.pages import duration, ratio
 
-HEADER = ("job", "extsearch", "against", "result", "target")
+# The sections of the performance page that hold results: each column's heading, and the field of
+# `Result` that fills it. Targets are only printed. So is our own time, where the page's first
+# table has that command's already.
+SECTIONS = {
+    "peers": {"job": "job", "the other tool": "other", "extsearch is": "figure"},
+    "cores": {"job": "job", "core numbers alone": "other", "extsearch takes": "figure"},
+    "serve": {"job": "job", "time": "ours", "result": "figure"},
+    "projection": {"job": "job", "extsearch": "ours", "against": "other", "result": "figure"},
+    "growth": {"job": "job", "time": "ours", "against": "other", "result": "figure"},
+}
 
 Timed = Run | float  # a whole process, or the seconds of a call
 

@@ -131,7 +131,7 @@ def main() -> None:
             for kind in ("directed", "random weights")
         ]
     header = ["graph", *SOLVERS, "extsearch, with its sums and its check"]
-    pages.publish("influence.md", "solvers", pages.table(header, rows), given.write)
+    pages.print_table(header, rows)
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ import extsearch
 from bench import files, generate
 from bench.context import Bench
 from bench.harness import EXTSEARCH, BenchError, Command, Run, run
+from bench.pages import print_table
 
 _CLOSING_BYTES = 400  # hold a table's closing line
 
@@ -158,4 +159,4 @@ def measure(bench: Bench) -> None:
             if case.verdict != "holds":
                 bench.fail(f"{title}: {case.verdict}")
     header = ["case", "budget", "within it", "with 8G", "verdict"]
-    bench.publish("memory.md", "budgets", header, rows)
+    print_table(header, rows)

@@ -1,7 +1,5 @@
 """The four commands that a user meets first, on every graph, and whether they hold a budget."""
 
-from collections.abc import Mapping
-
 import extsearch
 from bench import graphs, harness, pages, stores
 from bench.context import Bench
@@ -11,11 +9,12 @@ from bench.results import Result, relative
 
 GRAPHS = pages.Table("graphs", ["graph", "vertices", "edges", "store", "γ"])
 COMMANDS = pages.Table(
-    "commands", ["graph", "`convert`", "top ten", "which read", "scan", "`profile`"]
+    "commands", ["graph", "`convert`", "top ten", "share read", "scan", "`profile`"]
 )
+IN_BUDGET = pages.Table("budget", ["graph", "scan", "`profile`"])
 README = pages.Table(
     "speed",
-    ["graph", "edges", "`convert`", "top ten", "a scan", "`profile`"],
+    ["graph", "edges", "`convert`", "top ten", "scan", "`profile`"],
     pages.ROOT / "README.md",
 )
 _IN_THE_README = ("papers", "words", "social", "teams", "rmat")
@@ -43,20 +42,15 @@ def record_graph(bench: Bench, graph: Graph) -> None:
     bench.record_row(GRAPHS, row)
     if graph.family in _IN_THE_README:
         edges = f"{store.edges / 1e6:,.0f} million"
-        bench.record_row(README, _cells(README, graph, {"edges": edges}))
-
-
-def _cells(table: pages.Table, graph: Graph, by_column: Mapping[str, str]) -> pages.Cells:
-    return [graph.title, *(by_column.get(column) for column in table.header[1:])]
+        bench.record_cell(README, graph.title, "edges", edges)
 
 
 def record_run(bench: Bench, graph: Graph, column: str, run: Run) -> None:
     """Fill one cell of the graph's row, here and in the README."""
     print(f"{graph.title}: {column} | {run}", flush=True)
-    bench.record_row(COMMANDS, _cells(COMMANDS, graph, {column: str(run)}))
+    bench.record_cell(COMMANDS, graph.title, column, str(run))
     if graph.family in _IN_THE_README:
-        column = "a scan" if column == "scan" else column
-        bench.record_row(README, _cells(README, graph, {column: pages.duration(run.seconds)}))
+        bench.record_cell(README, graph.title, column, pages.duration(run.seconds))
 
 
 def record_budget(bench: Bench, graph: Graph, job: str, run: Run) -> None:
@@ -76,7 +70,7 @@ def measure_top_ten(bench: Bench, graph: Graph, *flags: object) -> harness.Query
     queries = [harness.query(store, *top_ten_flags(graph), *flags) for _ in range(bench.repeats)]
     record_run(bench, graph, "top ten", harness.median([query.run for query in queries]))
     share = pages.percent(queries[0].store_bytes_read / stores.size(store))
-    bench.record_row(COMMANDS, _cells(COMMANDS, graph, {"which read": share}))
+    bench.record_cell(COMMANDS, graph.title, "share read", share)
     return queries[0]
 
 
@@ -89,7 +83,8 @@ def _measure_whole_store(bench: Bench, graph: Graph, column: str, *arguments: ob
     most = _MOST_SLOWDOWN_IN_BUDGET if (graph.family, column) == ("rmat", "`profile`") else None
     job = f"{graph.title}: {column} in {graph.budget}M"
     result = relative(job, tight, "default budget", ample, most)
-    bench.record("budget", result.within_budget(tight, graph.budget))
+    bench.record(None, result.within_budget(tight, graph.budget))
+    bench.record_cell(IN_BUDGET, graph.title, column, str(tight))
     return ample
 
 
@@ -98,7 +93,7 @@ def _measure_bytes(bench: Bench, graph: Graph, top_ten: harness.Query) -> None:
     each = stores.size(store) / extsearch.open(store).edges
     job, target = f"{graph.title}: the store's size", f"at most {_MOST_BYTES_AN_EDGE}"
     met = each <= _MOST_BYTES_AN_EDGE
-    bench.record("questions", Result(job, f"{each:.2f} bytes an edge", target=target, met=met))
+    bench.record(None, Result(job, f"{each:.2f} bytes an edge", target=target, met=met))
     scanned = harness.query(store, *scan_flags(graph)).store_bytes_read
     share = top_ten.store_bytes_read / scanned
     result = Result(
@@ -109,7 +104,7 @@ def _measure_bytes(bench: Bench, graph: Graph, top_ten: harness.Query) -> None:
         target=f"at most {pages.percent(_MOST_SHARE_READ)}",
         met=share <= _MOST_SHARE_READ,
     )
-    bench.record("questions", result)
+    bench.record(None, result)
 
 
 def measure(bench: Bench) -> None:

@@ -21,7 +21,7 @@ import extsearch
 from bench import harness, paper
 from bench.context import Bench
 from bench.harness import EXTSEARCH
-from bench.pages import DOCS, ROOT, duration, ratio
+from bench.pages import DOCS, EVALUATION, ROOT, ratio
 from extsearch.store.reader import OpenStore, Reader
 
 KS = (5, 10, 20, 50, 100)
@@ -183,8 +183,6 @@ class Subject:
         ]
         return {
             "edges": (f"{self.store.edges:,}", 0),
-            "extsearch": (duration(self.time("extsearch") / 1000), 0),
-            "LocalSearch-P": (duration(self.time("LocalSearch-P") / 1000), 0),
             "Forward / extsearch": self.speedup("Forward", "extsearch"),
             **{
                 f"{name} / LocalSearch-P": self.speedup(name, "LocalSearch-P")
@@ -250,7 +248,7 @@ def measure(bench: Bench) -> None:
         [figure, *(summary[figure][0] for summary in summaries.values())]
         for figure in summaries[first]
     ]
-    bench.publish("evaluation.md", "evaluation", ["k = γ = 10", *summaries], rows)
+    bench.publish(EVALUATION, "evaluation", ["k = γ = 10", *summaries], rows)
     for name, (figure, least) in TARGETS.items():
         if name in summaries and summaries[name][figure][1] < least:
             bench.fail(f"{name}: {figure} is under {least}")

@@ -12,12 +12,17 @@ from pathlib import Path
 
 import numpy as np
 
-from bench import files, harness, stores
+from bench import files, harness, pages, stores
 from bench.context import Bench
 from bench.graphs import Graph
 from bench.harness import BRIEFLY, EXTSEARCH, MIB, Command, Run
-from bench.pages import percent, ratio
+from bench.pages import duration, percent, ratio
 from bench.results import Result, relative
+
+_UNINDEXED = "`--around`, with no index"
+TABLE = pages.Table(
+    "index", ["graph", "`index`", "it adds", "`profile`", "`--around`", "`--closest`", _UNINDEXED]
+)
 
 MOST_BUILD_TIME = 1.5  # times that of `profile`
 MOST_SIZE = 1.5  # times the store's
@@ -104,23 +109,33 @@ class Trial:
     graph: Graph
     is_large: bool
 
-    def _time(self, store: Path, store_bytes: int, questions: Mapping[str, Command]) -> None:
-        """Time each question in turns with a plain query, both printing their usual table."""
+    def _time(
+        self, row_name: str, store: Path, store_bytes: int, questions: Mapping[str, Command]
+    ) -> None:
+        """Time each question in turns with a plain query, both printing their usual table.
+
+        A question whose title starts with a column of TABLE fills that cell of the named row.
+        """
         plain = *EXTSEARCH, "query", store, "--gamma", _PLAIN_GAMMA
         commands = [plain, *((*EXTSEARCH, *question) for question in questions.values())]
         top_ten, *runs = harness.median_runs(commands, max(_SHORT_REPEATS, self.bench.repeats))
         for (title, question), run in zip(questions.items(), runs, strict=True):
             job = f"{self.graph.title}: {title}"
             result = relative(job, run, "top ten", top_ten, MOST_QUESTION_TIME)
+            cell = duration(run.seconds)
             if self.is_large:
                 share = _bytes_read(store, question, run) / store_bytes
+                cell += f"; reads {percent(share)}"
                 result = replace(
                     result,
                     figure=f"{result.figure}; reads {percent(share)}",
                     target=f"{result.target}, under {percent(MOST_SHARE_READ)}",
                     met=result.met and share < MOST_SHARE_READ,
                 )
-            self.bench.record("index", result)
+            self.bench.record(None, result)
+            column = title.partition(",")[0]
+            if column in TABLE.header:
+                self.bench.record_cell(TABLE, row_name, column, cell)
 
     def _around_without_an_index(self, vertex: int) -> str:
         """Record how many passes it takes, and return its answer."""
@@ -128,13 +143,14 @@ class Trial:
         query = harness.query(store, "--around", vertex, *BRIEFLY)
         passes = query.store_bytes_read / stores.size(store)
         result = Result(
-            job=f"{self.graph.title}: `--around`, with no index",
+            job=f"{self.graph.title}: {_UNINDEXED}",
             ours=str(query.run),
             figure=f"reads the store {passes:.2f} times",
             target=f"at most {MOST_PASSES}",
             met=passes <= MOST_PASSES,
         )
-        self.bench.record("index", result)
+        self.bench.record(None, result)
+        self.bench.record_cell(TABLE, self.graph.title, _UNINDEXED, duration(query.run.seconds))
         return query.run.output
 
     def _by_name(self, vertices: Vertices, expected: str) -> None:
@@ -153,11 +169,13 @@ class Trial:
         before = stores.size(store)
         built = harness.run(*EXTSEARCH, "index", store)
         size = _size(f"{title}: `index`", before, stores.size(store))
-        bench.record("index", replace(size, ours=f"{built}; adds {size.ours}"))
+        bench.record(None, replace(size, ours=f"{built}; adds {size.ours}"))
+        bench.record_cell(TABLE, title, "`index`", str(built))
+        bench.record_cell(TABLE, title, "it adds", size.ours)
         name = f"{_NAME_PREFIX}{vertices.ordinary}"
         by_name = _answer(("query", store, "--around", name))
         harness.require_same("the answers by id and by name", *map(_sizes, (expected, by_name)))
-        self._time(store, before, _about_a_vertex(store, vertices, "name", name))
+        self._time(title, store, before, _about_a_vertex(store, vertices, "name", name))
         shutil.rmtree(store)
 
     def run(self, with_names: bool) -> None:
@@ -165,16 +183,18 @@ class Trial:
         before, after = stores.size(bench.store(self.graph)), stores.size(indexed)
         size = _size(f"{title}: the index's size", before, after)
         met = after - before <= MOST_SIZE * before
-        bench.record("index", replace(size, target=f"at most {MOST_SIZE}×", met=met))
+        bench.record(None, replace(size, target=f"at most {MOST_SIZE}×", met=met))
+        bench.record_cell(TABLE, title, "it adds", size.ours)
 
         vertices = _survey(bench, indexed)
         with bench.step(f"{title}: questions about γ"):
             empty = _without_an_answer(indexed, vertices)
             harness.require_same("answers that should be empty", "", *map(_answer, empty.values()))
-            self._time(indexed, before, {"`profile`": ("profile", indexed), **empty})
+            self._time(title, indexed, before, {"`profile`": ("profile", indexed), **empty})
         around = _answer(("query", indexed, "--around", vertices.ordinary))
         with bench.step(f"{title}: questions by id"):
-            self._time(indexed, before, _about_a_vertex(indexed, vertices, "id", vertices.ordinary))
+            by_id = _about_a_vertex(indexed, vertices, "id", vertices.ordinary)
+            self._time(title, indexed, before, by_id)
         with bench.step(f"{title}: no index"):
             plain = self._around_without_an_index(vertices.ordinary)
             harness.require_same("the answers with and without an index", around, plain)
@@ -194,7 +214,8 @@ def measure_large(bench: Bench, graph: Graph, profile: Run | None, with_names: b
         result = relative(job, built, "`profile`", profile, MOST_BUILD_TIME)
     else:
         result = Result(job, str(built))
-    bench.record("index", result.within_budget(built, graph.budget))
+    bench.record(None, result.within_budget(built, graph.budget))
+    bench.record_cell(TABLE, graph.title, "`index`", str(built))
     Trial(bench, graph, is_large=True).run(with_names)
 
 
@@ -205,5 +226,6 @@ def measure(bench: Bench) -> None:
             turns = [(_build(bench, graph), harness.run(*profile)) for _ in range(bench.repeats)]
             built, profiled = map(harness.median, zip(*turns, strict=True))
             job = f"{graph.title}: `index`"
-            bench.record("index", relative(job, built, "`profile`", profiled, MOST_BUILD_TIME))
+            bench.record(None, relative(job, built, "`profile`", profiled, MOST_BUILD_TIME))
+            bench.record_cell(TABLE, graph.title, "`index`", str(built))
             Trial(bench, graph, is_large=False).run(with_names=True)

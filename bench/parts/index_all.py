@@ -16,7 +16,7 @@ import extsearch
 from bench import harness, paper
 from bench.context import Bench
 from bench.harness import median_seconds
-from bench.pages import duration
+from bench.pages import EVALUATION, duration, ratio
 from extsearch.base.budget import format_size
 
 QUERIES = list(itertools.product((5, 10, 20, 40), (5, 10, 20, 50, 100)))
@@ -100,8 +100,9 @@ def _figures(path: Path) -> dict[str, str]:
     return {
         "build time": duration(build),
         "size, and against the store": f"{format_size(index.size)}, {times_larger:.1f}×",
-        "a query of the index": duration(lookup),
-        "LocalSearch-SE: open store, and opening it": f"{duration(warm)}, {duration(cold)}",
+        "extsearch / IndexAll: on an open store; opening it too": (
+            f"{ratio(warm / lookup)}; {ratio(cold / lookup)}"
+        ),
         "queries to repay the build, against each": "; ".join(repaid),
     }
 
@@ -110,4 +111,4 @@ def measure(bench: Bench) -> None:
     graphs = bench.chosen(["rmat"])
     columns = [_figures(bench.store(graph)) for graph in graphs]
     rows = [[figure, *(column[figure] for column in columns)] for figure in columns[0]]
-    bench.publish("evaluation.md", "index", ["IndexAll", *(graph.title for graph in graphs)], rows)
+    bench.publish(EVALUATION, "index", ["IndexAll", *(graph.title for graph in graphs)], rows)

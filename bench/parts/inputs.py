@@ -36,7 +36,7 @@ def _kinds_of_line(bench: Bench, graph: Graph) -> None:
     most = {"text ids": 3, "`--edge-weights` 1 to 100": 2, "`--edge-weights` of 17 digits": 2}
     for title, run in zip(most, runs, strict=True):
         result = relative(f"{graph.title}: {title}", run, "plain", plain, most[title])
-        bench.record("inputs", result.within_budget(run, graph.budget))
+        bench.record(None, result.within_budget(run, graph.budget))
 
 
 def _new_weights(bench: Bench, graph: Graph) -> None:
@@ -47,7 +47,7 @@ def _new_weights(bench: Bench, graph: Graph) -> None:
     metadata = [(bench.folder / name / "zarr.json").read_text() for name in jobs]
     harness.require_same("the stores from text and from a store", *metadata)
     job = f"{graph.title}: new weights for a store"
-    bench.record("inputs", relative(job, from_store, "from text", from_text, most=1))
+    bench.record(None, relative(job, from_store, "from text", from_text, most=1))
 
 
 def _directions(bench: Bench, graph: Graph) -> None:
@@ -59,7 +59,7 @@ def _directions(bench: Bench, graph: Graph) -> None:
     best = stores.array(bench.folder / "directed", "ids")[0]
     harness.require_same("the directed graphs", f"{arcs:.0f} {best}", theirs.output.strip())
     result = faster(f"{graph.title}: `--directed`", ours, "igraph", theirs, least=8)
-    bench.record("inputs", result.within_budget(ours, graph.budget))
+    bench.record(None, result.within_budget(ours, graph.budget))
 
 
 def measure(bench: Bench) -> None:

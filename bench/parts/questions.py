@@ -45,7 +45,7 @@ def _against_a_plain_query(bench: Bench, graph: Graph) -> None:
     commands = [query, *((*query, *flags) for flags, _ in jobs.values())]
     plain, *runs = harness.median_runs(commands, _SHORT_REPEATS * bench.repeats)
     for (job, (_, most)), run in zip(jobs.items(), runs, strict=True):
-        bench.record("questions", relative(f"{graph.title}: {job}", run, "top ten", plain, most))
+        bench.record(None, relative(f"{graph.title}: {job}", run, "top ten", plain, most))
 
 
 def _batch(bench: Bench, graph: Graph) -> None:
@@ -60,7 +60,7 @@ def _batch(bench: Bench, graph: Graph) -> None:
     ]
     one, batch = map(harness.median, zip(*turns, strict=True))
     job = f"{graph.title}: `batch` of {len(_BATCH)} queries"
-    bench.record("questions", relative(job, batch, "top ten", one, most=1.5))
+    bench.record(None, relative(job, batch, "top ten", one, most=1.5))
 
 
 def _library(bench: Bench, graph: Graph) -> None:
@@ -77,7 +77,7 @@ def _library(bench: Bench, graph: Graph) -> None:
 
     ours, reads = harness.median_seconds(search), harness.median_seconds(read_through_zarr)
     job = f"{graph.title}: open a store and search it"
-    bench.record("questions", faster(job, ours, "only its reads, in zarr-python", reads))
+    bench.record(None, faster(job, ours, "only its reads, in zarr-python", reads))
 
 
 def _remote(bench: Bench, graph: Graph) -> None:
@@ -95,8 +95,8 @@ def _remote(bench: Bench, graph: Graph) -> None:
         target=f"at most {_MOST_ROUND_TRIPS}",
         met=trips <= _MOST_ROUND_TRIPS,
     )
-    bench.record("questions", result)
-    bench.record("questions", relative(f"{graph.title}: remote scan", far, "local", near))
+    bench.record(None, result)
+    bench.record(None, relative(f"{graph.title}: remote scan", far, "local", near))
 
 
 def _far_apart(bench: Bench, grid: Graph) -> None:
@@ -108,7 +108,7 @@ def _far_apart(bench: Bench, grid: Graph) -> None:
     far, scan = harness.median_runs(commands, bench.repeats)
     hops = json.loads(far.output.splitlines()[0])["hops"]
     job = f"{grid.title}: `--closest`, {hops} hops away"
-    bench.record("questions", relative(job, far, "a scan", scan, _MOST_FAR_SEARCH_TIME))
+    bench.record(None, relative(job, far, "a scan", scan, _MOST_FAR_SEARCH_TIME))
 
 
 def measure(bench: Bench) -> None:

@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from bench import harness, pages
+from bench import harness
 from bench.context import Bench
 
 Pairs = list[list[int]]
 
-_TABLE = pages.Table("readers", ["file", "edges", "`convert`, in 160M"])
 _EDGES_AT_SCALE_21 = 10**6
 _EDGES_A_VERTEX = 10
 
@@ -70,6 +69,4 @@ def measure(bench: Bench) -> None:
             with path.open("w") as file:
                 file.writelines(write(edges, vertices))
             runs = [bench.convert(path, "read", "--memory=160M") for _ in range(bench.repeats)]
-            row = [kind, f"{count:,}", str(harness.median(runs))]
-            print(*row, sep=" | ", flush=True)
-            bench.record_row(_TABLE, row)
+            print(f"{kind} | {count:,} edges | {harness.median(runs)}", flush=True)

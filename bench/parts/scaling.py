@@ -20,7 +20,7 @@ import zarr
 from bench import generate, harness
 from bench.context import Bench
 from bench.harness import EXTSEARCH, MIB, BenchError, run
-from bench.pages import duration, ratio
+from bench.pages import duration, print_table, ratio
 from tests import definition
 
 GAMMA = 20
@@ -129,6 +129,6 @@ def measure(bench: Bench) -> None:
     rows, verdicts = zip(*measured, strict=True)
     header = ["scale", "vertices", "edges", "convert (generator alone)", "peak memory"]
     header += ["peak scratch (bytes a line)", "store", "query, and bytes read", "OnlineAll-SE"]
-    bench.publish("memory.md", "scaling", header, rows)
+    print_table(header, rows)
     if not verdicts[-1]:
         bench.fail(f"scaling: scale {rows[-1][0]} misses a target")

@@ -7,6 +7,7 @@ import hashlib
 import shutil
 import statistics
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 from playwright.sync_api import Page
@@ -66,7 +67,8 @@ def _top_ten(bench: Bench, graph: Graph) -> None:
         harness.require_same("the command's and the route's answers", run.output, server.get(path))
         seconds = harness.median_seconds(lambda: server.get(path))
     job = f"{graph.title}: top ten over HTTP, γ = {_TOP_TEN_GAMMA}"
-    bench.record("serve", relative(job, seconds, "the command", run, MOST_SHARE_OF_A_COMMAND))
+    result = relative(job, seconds, "the command", run, MOST_SHARE_OF_A_COMMAND)
+    bench.record("serve", replace(result, figure=f"{result.figure} of the command"))
 
 
 def _heavy_requests(store: Path, graph: Graph) -> list[str]:

@@ -9,6 +9,4 @@ from bench.context import Bench
 def measure(bench: Bench) -> None:
     webgraphs = [file for file in bench.options.files if file.endswith(".graph")]
     command = [sys.executable, "-m", "bench.solvers", *webgraphs[:1], "--tmp", str(bench.folder)]
-    if bench.options.write:
-        command.append("--write")
     subprocess.run(command, check=True)

@@ -22,7 +22,7 @@ def _disjoint_groups(bench: Bench, graph: Graph) -> None:
         groups = len(query.run.output.splitlines())
         job = f"{graph.title}: `--disjoint --all`, γ = {gamma}"
         ours = f"{duration(query.search_seconds)} of search"
-        bench.record("stress", Result(job, ours, figure=f"{groups:,} groups"))
+        bench.record(None, Result(job, ours, figure=f"{groups:,} groups"))
 
 
 def _cohesions(bench: Bench, graph: Graph) -> None:
@@ -34,7 +34,7 @@ def _cohesions(bench: Bench, graph: Graph) -> None:
     names = "core", "connectivity", "density"
     core, *runs = harness.median_runs([(*query, "--cohesion", name) for name in names], repeats)
     for name, run in zip(names[1:], runs, strict=True):
-        bench.record("stress", relative(f"{graph.title}: {name}, `--all`", run, "core", core, most))
+        bench.record(None, relative(f"{graph.title}: {name}, `--all`", run, "core", core, most))
 
 
 def _tight_budget(bench: Bench, graph: Graph) -> None:
@@ -47,7 +47,7 @@ def _tight_budget(bench: Bench, graph: Graph) -> None:
         harness.require_same("the answers with two budgets", tight.output, ample.output)
         job = f"{graph.title}: random weights, γ = {gamma}, in {_TIGHT}M"
         result = relative(job, tight, "8G", ample, _MOST_SLOWDOWN_WHEN_TIGHT)
-        bench.record("stress", result.within_budget(tight, _TIGHT))
+        bench.record(None, result.within_budget(tight, _TIGHT))
 
 
 def _least_budget(bench: Bench, title: str, family: str, scale: int, gamma: int) -> None:
@@ -62,7 +62,7 @@ def _least_budget(bench: Bench, title: str, family: str, scale: int, gamma: int)
         raise harness.BenchError("the answer depends on the budget")
     job = f"{title}, γ = {gamma}, at its least budget"
     result = relative(job, case.tight, "8G", case.ample, _MOST_SLOWDOWN_AT_THE_LEAST_BUDGET)
-    bench.record("stress", result.within_budget(case.tight, case.budget))
+    bench.record(None, result.within_budget(case.tight, case.budget))
 
 
 def measure(bench: Bench) -> None:

@@ -5,7 +5,7 @@ holds a digest of itself. It also holds the checksums of a table that has every 
 checksum, so the digest stands for the whole content, and no chunk can pass for another.
 
 Chunks go through numcodecs directly. zarr-python reads the result, and `verify` has it do so, but
-it would cost a query more than its whole search; docs/benchmarks.md has the figures.
+it would cost a query more than its whole search; `python -m bench questions` measures that.
 """
 
 import hashlib

@@ -7,8 +7,9 @@ import sys
 import pytest
 
 from bench import __main__ as entry
-from bench import graphs, harness, pages, results
-from bench.parts import commands, earlier, growth, questions
+from bench import chart, graphs, harness, pages, results
+from bench.parts import commands, earlier, growth, index, questions
+from tests.helpers import svg_texts
 
 
 @pytest.fixture
@@ -43,13 +44,29 @@ def test_real_graphs_come_first_whatever_ran_first(table):
 
 def test_the_pages_have_every_section_that_a_part_writes():
     sources = "".join(path.read_text() for path in pages.ROOT.glob("bench/parts/*.py"))
-    sections = set(re.findall(r'(?:bench\.record|pages\.Table)\(\s*"(\w+)"', sources))
-    assert {"peers", "commands"} < sections
-    benchmarks = (pages.DOCS / "benchmarks.md").read_text()
-    for section in sections - {commands.README.section} | {"machine"}:
-        assert f"<!-- {section} -->\n" in benchmarks and f"<!-- /{section} -->" in benchmarks
-    for section in (commands.README.section, "machine"):
-        assert f"<!-- {section} -->\n" in commands.README.page.read_text()
+    recorded = set(re.findall(r'(?:bench\.record\(\s*|_SECTION = )"(\w+)"', sources))
+    assert recorded == set(results.SECTIONS)
+    tables = [commands.GRAPHS, commands.COMMANDS, commands.IN_BUDGET, commands.README, index.TABLE]
+    tables += [pages.Table(section, list(columns)) for section, columns in results.SECTIONS.items()]
+    for table in tables:
+        text = table.page.read_text()
+        assert f"<!-- {table.section} -->\n{pages.table(table.header, [])}\n" in text
+        assert f"<!-- /{table.section} -->" in text and "<!-- machine -->\n" in text
+
+
+def test_the_chart_is_drawn_from_the_recorded_rows(tmp_path):
+    page = tmp_path / "page.md"
+    graph = pages.table(commands.GRAPHS.header, [["big", "9", "843,000,000", "1 MiB", "2"]])
+    row = ["big", "1,200 s, 9 MiB", "250 ms, 9 MiB", "1%", "", "2.5 s, 9 MiB"]
+    times = pages.table(commands.COMMANDS.header, [row])
+    page.write_text(
+        f"<!-- graphs -->\n{graph}\n<!-- /graphs -->\n"
+        f"<!-- commands -->\n{times}\n<!-- /commands -->\n"
+    )
+    (axes,) = chart.draw(page, tmp_path / "chart.svg").axes
+    drawn = {line.get_label(): list(line.get_xdata()) for line in axes.lines}
+    assert drawn == {"convert": [1200], "top ten": [0.25], "scan": [], "profile": [2.5]}
+    assert "843M edges" in svg_texts(tmp_path / "chart.svg")
 
 
 def test_a_target_is_missed_by_time_or_by_memory():
