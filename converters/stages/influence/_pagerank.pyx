@@ -101,11 +101,14 @@ def advance(
     cdef double least = INFINITY, largest = 0
     cdef const Cell* p = as_cells(cells, degrees.shape[0])
     assert degrees.shape[0] == x.shape[0] == r.shape[0]
+    # x and r are aligned alike, and would evict each other from the first-level cache in one loop.
     with nogil:
         for v in range(degrees.shape[0]):
             if degrees[v]:
                 x[v] += alpha * p[v].value
-                r[v] -= alpha * entry_of_mp(degrees[v], p[v], damping)
                 least = min(least, x[v])
+        for v in range(degrees.shape[0]):
+            if degrees[v]:
+                r[v] -= alpha * entry_of_mp(degrees[v], p[v], damping)
                 largest = max(largest, r[v] / degrees[v] * r[v])
     return least, largest
