@@ -82,6 +82,7 @@ class Bench:
         """The run that made the graph's store, with PageRank and in its budget. It happens once."""
         record = self.folder / f"{graph.stem}.conversion"
         if not record.exists():
+            files.warm(self.file(graph))
             done = self.convert(self.file(graph), graph.stem, graph.memory)
             record.write_bytes(pickle.dumps(done))
         return pickle.loads(record.read_bytes())

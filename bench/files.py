@@ -39,3 +39,11 @@ def weighted_rmat(path: Path, scale: int, whole: bool) -> Path:
     random = np.random.default_rng(1)
     weights = random.integers(1, 101, len(pairs)) if whole else random.random(len(pairs))
     return columns(path, *pairs.T, weights)
+
+
+def warm(path: Path) -> None:
+    """Read a file, off the clock, so that the first run to need it does not pay for the disk."""
+    if path.is_file():
+        with path.open("rb") as file:
+            while file.read(2**24):
+                pass

@@ -12,7 +12,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from bench import graphs, harness, pages
+from bench import files, graphs, harness, pages
 from bench.context import Bench
 from bench.graphs import Graph
 from bench.harness import EXTSEARCH, BenchError, Command, Run
@@ -64,6 +64,7 @@ class Comparison:
 
     def _their_conversion(self) -> Run:
         edges, name = self._bench.file(self._graph), f"earlier-{self._graph.stem}"
+        files.warm(edges)
         return self._bench.convert(edges, name, self._graph.memory, program=self._program)
 
     def _their_store(self) -> Path:

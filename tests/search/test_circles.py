@@ -101,6 +101,10 @@ def test_a_few_hops_are_read_from_the_short_chunks_of_an_index(tmp_path, tiny, m
         options = {"gamma": 3, "k": k, "containing": vertex, "closest": True}
         assert as_lines(indexed.search(**options)) == as_lines(plain.search(**options))
     assert were_listed == {True, False}  # long searches go on to the rows
+    were_listed.clear()
+    for vertex in range(0, 12_000, 1500):
+        assert as_lines(indexed.search(around=vertex)) == as_lines(plain.search(around=vertex))
+    assert were_listed == {True}
 
 
 def test_an_index_needs_no_memory_for_far_vertices(chain):

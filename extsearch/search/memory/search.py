@@ -88,8 +88,9 @@ def _plan_with_passes(
         size = closest.state_bytes(vertices, vertices, edge_chunk)
         orders.append(Item("the order by hops", size))
     if centres:
-        most_listed = members = min(centres * (1 + reader.metadata.max_degree), vertices)
-        finding = max(COUNTING_PASS_STATE.size(vertices), LISTED_BYTES * most_listed)
+        members = min(centres * (1 + reader.metadata.max_degree), vertices)
+        finding = max(COUNTING_PASS_STATE.size(vertices), LISTED_BYTES * members)
+        most_listed = finding // LISTED_BYTES
         size = finding + around.state_bytes(members, vertices, reader)
         orders.append(Item("the order by overlap", size))
         vertices = members

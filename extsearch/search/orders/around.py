@@ -54,7 +54,7 @@ def around(
     degrees = neighbourhoods.degrees(members)
     half_the_room = edge_room // 2
     unweighed = Weighted(members, np.zeros(len(members)))
-    circle = reordered.of_listed(base, unweighed, half_the_room, resources)
+    circle = reordered.of_listed(base, unweighed, half_the_room, resources, neighbourhoods)
     try:
         circle.gather_all()
         overlaps = np.zeros(len(members))

@@ -23,7 +23,6 @@ from extsearch.search.adjacency._adjacency import Adjacency
 from extsearch.search.adjacency.full_scan import FullScan
 from extsearch.search.orders import Order, reordered
 from extsearch.search.orders._hops import breadth_first
-from extsearch.search.orders.merge import Keys
 from extsearch.search.orders.neighbourhoods import Neighbourhoods, Vertices
 from extsearch.search.orders.reordered import Reordered, Weighted
 from extsearch.search.settings import settings
@@ -57,10 +56,9 @@ class Closest(Reordered):
     ) -> None:
         """The `chosen` vertices take the first positions."""
         half_the_room = edge_room // 2
-        self._neighbourhoods = neighbourhoods
         self._scan = FullScan(base, base.most_vertices, half_the_room, resources)
         coming = _by_distance(self._scan, chosen, neighbourhoods, reach)
-        super().__init__(base, coming, reach.vertices, half_the_room, resources)
+        super().__init__(base, coming, reach.vertices, half_the_room, resources, neighbourhoods)
 
     @property
     def longest_row(self) -> int:
@@ -72,16 +70,6 @@ class Closest(Reordered):
 
     def _gather_goal(self, least: int) -> int:
         return least  # a hop starts with hubs, whose rows lie together and have many edges
-
-    def _new_edges(self, first: int, goal: int) -> Iterator[Keys]:
-        in_base = self._base_positions[:goal]
-        pairs = self._neighbourhoods.edges_among(np.sort(in_base))
-        if pairs is None:
-            return super()._new_edges(first, goal)
-        ends = np.argsort(in_base).view(np.uint64)[pairs]  # as positions in this order
-        ends.sort()
-        earlier, later = ends[ends[:, 1] >= first].T
-        return iter([later << 32 | earlier])
 
 
 def hops_of(weight: float) -> int:

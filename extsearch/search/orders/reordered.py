@@ -19,6 +19,7 @@ from extsearch.base.resources import Resources
 from extsearch.search.orders import Order
 from extsearch.search.orders._gather import fill_table, gather, gather_by_table, write_gaps
 from extsearch.search.orders.merge import KEY_BYTES, Keys, KeySorter
+from extsearch.search.orders.neighbourhoods import Neighbourhoods
 from extsearch.search.settings import settings
 from extsearch.store._rows import MOST_WORDS_AN_EDGE, Rows
 
@@ -52,10 +53,16 @@ def _is_sparse(vertices: int, base_vertices: int) -> bool:
     return settings.sparse_from * vertices <= base_vertices
 
 
-def of_listed(base: Order, listed: Weighted, edge_room: int, resources: Resources) -> "Reordered":
+def of_listed(
+    base: Order,
+    listed: Weighted,
+    edge_room: int,
+    resources: Resources,
+    neighbourhoods: Neighbourhoods | None = None,
+) -> "Reordered":
     """The order of just these vertices, all of which are known at once."""
     count = len(listed.vertices)
-    order = Reordered(base, iter([listed]), count, edge_room, resources)
+    order = Reordered(base, iter([listed]), count, edge_room, resources, neighbourhoods)
     order.reach(count)  # it copies them now, so that the caller's arrays can be freed
     return order
 
@@ -68,8 +75,11 @@ class Reordered(Order):
         most_vertices: int,
         edge_room: int,
         resources: Resources,
+        neighbourhoods: Neighbourhoods | None = None,
     ) -> None:
-        """`coming` gives the vertices in their new order, and is read only as far as needed."""
+        """`coming` gives the vertices in their new order, and is read only as far as needed. The
+        base's `neighbourhoods` may know a quicker way to their edges than their rows."""
+        self._neighbourhoods = neighbourhoods
         self.reader = base.reader
         self.most_vertices = most_vertices
         self._base = base
@@ -146,6 +156,7 @@ class Reordered(Order):
         self._files.close()
         self._base.close()
         self._coming = iter(())
+        self._neighbourhoods = None
         self._offsets = np.empty(0, np.uint64)
 
     def _gather_goal(self, least: int) -> int:
@@ -173,9 +184,18 @@ class Reordered(Order):
 
     def _new_edges(self, first: int, goal: int) -> Iterator[Keys]:
         """The keys of the edges that the vertices from `first` to `goal` add, in no order."""
+        in_base = self._base_positions[:goal]
+        ascending = np.sort(in_base)
+        pairs = self._neighbourhoods.edges_among(ascending) if self._neighbourhoods else None
+        if pairs is not None:
+            ends = np.argsort(in_base).view(np.uint64)[pairs]  # as positions in this order
+            ends.sort()
+            earlier, later = ends[ends[:, 1] >= first].T
+            yield later << 32 | earlier
+            return
         keys = allocate(MOST_WORDS_AN_EDGE * self.edge_chunk, np.uint64)
         write_keys = self._key_writer(first, goal, keys)
-        for rows in self._base.rows_of(np.sort(self._base_positions[:goal])):
+        for rows in self._base.rows_of(ascending):
             self._progress.reach(rows.end)
             yield keys[: write_keys(rows)]
 
