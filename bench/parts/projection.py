@@ -23,7 +23,7 @@ _GAMMA = 20  # as for the capped graph in the other parts
 
 # DuckDB gets four times our memory, 32-bit ids, and leave to return rows in any order. It is not
 # asked to drop repeated rows, to count shared genes or to keep the edges: it prints only their
-# fingerprint. Larger ids, one packed key and sorted rows were all slower.
+# fingerprint. Larger ids, one packed key and sorted rows were no faster.
 _DUCKDB = """
 import sys, duckdb
 table, cap, spill = sys.argv[1:]
@@ -77,7 +77,7 @@ def _capped(bench: Bench, table: Path) -> None:
 
 
 def _uncapped(bench: Bench, table: Path) -> None:
-    """It takes minutes, and runs once."""
+    """It runs once, and prints its top ten as a table."""
     memory = f"--memory={_UNCAPPED_BUDGET}M"
     run = bench.convert(table, "uncapped", "--project=right", memory)
     folder = bench.folder / "uncapped"

@@ -98,11 +98,12 @@ class Audit:
         """Note two columns that share no id, or that share ids only because both count from 1."""
         reading, ids = self._reading, self._vertices.table.ids()
         unshared = "the two columns share no value, so the graph has no triangle"
+        offer = f"to join those of one kind, use {reading.ways_to_project()}"
         if not self._shared and reading.guessed_ends:
             doubt = f"that is right if they hold two kinds of thing, and otherwise {_CHECK}"
-            reading.note(f"{unshared}; {doubt}", guess=True)
+            reading.note(f"{unshared}; {doubt}; {offer}", guess=True)
         elif not self._shared:
-            reading.note(f"{unshared}; to join those of one kind, use {reading.ways_to_project()}")
+            reading.note(f"{unshared}; {offer}")
         elif self._loops and not isinstance(ids, Texts):
             in_columns = (ids[(sides & side) > 0] for side in (_SOURCE, _TARGET))
             fewer, more = sorted(in_columns, key=len)

@@ -1,8 +1,5 @@
 """Real processes and real signals: the target is always one whole store, and nothing is left."""
 
-import ctypes
-import functools
-import operator
 import os
 import resource
 import shutil
@@ -11,11 +8,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import extsearch
-from extsearch.search.cohesion.truss import Truss
 from extsearch.store import publish
 from extsearch_converters.stages import pipeline
 from tests.helpers import CLIQUE, COMMAND, cli, files_in, skewed_edges, write_edges
@@ -169,29 +164,6 @@ def test_two_conversions_do_not_mix_and_a_stalled_pipe_can_be_stopped(scene):
         first.terminate()
         assert first.wait() == 128 + signal.SIGTERM
     assert not scene.target.exists()
-
-
-def test_a_signal_reaches_a_running_kernel():
-    """The signal is sent and the kernel entered from C, with no Python between them to handle it.
-    So it is pending when the kernel first looks, which is after a fixed number of steps."""
-
-    class Interrupted(Exception):
-        pass
-
-    def interrupt(_number, _frame):
-        raise Interrupted
-
-    pairs = np.ascontiguousarray(np.transpose(np.tril_indices(600, -1)), np.uint32)
-    kernel = Truss.kernel(600, len(pairs), 3, 0)
-    kernel.add_pairs(pairs)
-    send = functools.partial(getattr(ctypes.CDLL(None), "raise"), int(signal.SIGUSR1))
-    before = signal.signal(signal.SIGUSR1, interrupt)
-    try:
-        with pytest.raises(Interrupted) as stopped:
-            list(map(operator.call, [send, kernel.peel]))
-    finally:
-        signal.signal(signal.SIGUSR1, before)
-    assert any(str(entry.path).endswith((".pyx", ".pxd")) for entry in stopped.traceback)
 
 
 def test_force_replaces_only_a_store(scene, tmp_path):

@@ -21,6 +21,7 @@ from extsearch_converters.stages.sorting.rows import RowRun
 
 Block = NDArray[np.uint32]
 
+CORRECTION_BYTES = 3 * 4  # a factor and two members
 _SMALLEST_CLIQUE = 2  # a smaller group has no edge
 
 

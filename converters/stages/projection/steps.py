@@ -159,9 +159,12 @@ class Projection:
             return False
         if self._job.weights == "degree":
             return True
+        if options.least_shared > 1 or not product.fits_one_slab:
+            return False
         # Each edge to correct has a pair to spare, so those pairs bound the corrections.
-        has_few_corrections = product.pairs - edges <= settings.most_corrections_per_edge * edges
-        return options.least_shared == 1 and product.fits_one_slab and has_few_corrections
+        corrections = product.pairs - edges
+        fits_the_disk = corrections * cliques.CORRECTION_BYTES <= self._scratch.free_bytes()
+        return corrections <= settings.most_corrections_per_edge * edges and fits_the_disk
 
     def _clique_blocks(self) -> Iterator[cliques.Block]:
         sizes = self._group_sizes()
