@@ -20,7 +20,7 @@ cdef inline uint32_t find(uint32_t* links, uint32_t vertex) noexcept nogil:
 def add_edges(uint32_t[::1] links, const uint32_t[:, ::1] edges):
     """Return False if one of the edges closes an odd cycle, and otherwise True.
 
-    links[v] is v's parent << 1 | whether v is opposite it. It must start as v << 1, which is a root.
+    links[v] is v's parent << 1 | whether v is opposite it. It must start as v << 1, a root.
     """
     cdef Py_ssize_t i
     cdef uint32_t one, other

@@ -1,5 +1,6 @@
 """What the readers make of an input, without the time that a store takes."""
 
+import logging
 import random
 import re
 import shlex
@@ -62,6 +63,11 @@ def understand(*inputs, **options):
 def understand_text(folder, content, name="graph.txt", **options):
     (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
     return understand(folder / name, **options)
+
+
+def doubts(caplog):
+    """The notes of doubt that have been logged."""
+    return "\n".join(one.message for one in caplog.records if one.levelno == logging.WARNING)
 
 
 def spelled(edges, vertices=()):

@@ -49,7 +49,7 @@ def ingest(job: Job, resources: Resources, scratch: Scratch) -> Census:
     try:
         reader.read_into(files)
         arcs.finish()
-        needed_at_most = vertices.needed()
+        needed_before_removals = vertices.needed()
         listed, removed_vertices = _read_removals(job, vertices, reading, scratch)
         if not isinstance(job.weights, str):
             default = job.options.default_weight
@@ -70,7 +70,7 @@ def ingest(job: Job, resources: Resources, scratch: Scratch) -> Census:
         merged=vertices.merged is not None,
         named=vertices.names() is not None,
         weighed=not job.options.computes_weights,
-        needed=max(needed_at_most, vertices.needed()),
+        needed=max(needed_before_removals, vertices.needed()),
         pairs=files.pairs,
         lines=files.count,
         mirror_files=files.mirror_files,

@@ -18,7 +18,7 @@ cdef enum:
 def add_cliques(const uint8_t[::1] blocks, int64_t[:, ::1] cells):
     """For each clique, add its factor times the other members' values to each member's sum."""
     cdef Cell* first = as_cells(cells, cells.shape[0])
-    cdef uint64_t size, count, clique, left = blocks.shape[0] // sizeof(uint32_t)
+    cdef uint64_t size, count, _, left = blocks.shape[0] // sizeof(uint32_t)
     cdef const uint32_t* at = <const uint32_t*>&blocks[0] if left else NULL
     with nogil:
         while left:
@@ -27,7 +27,7 @@ def add_cliques(const uint8_t[::1] blocks, int64_t[:, ::1] cells):
             size = at[0]
             count = at[1]
             at += HEADER_WORDS
-            for clique in range(count):
+            for _ in range(count):
                 add_clique(at + 1, size, <int32_t>at[0], first, cells.shape[0])
                 at += 1 + size
             left -= HEADER_WORDS + count * (1 + size)

@@ -16,9 +16,10 @@ from extsearch_converters.options import Options
 
 _NAMED_GROUPS = 3  # in a message
 # Groups are few if they are at most one in a thousand. Among fewer groups, up to ten still are,
-# as long as that is no more than one in ten. A single group always is.
+# as long as that is no more than one in five. A single group always is.
 _FEW_OF_MANY = 1000
 _FEW = 10
+_FEW_OF_SOME = 5
 _USABLE_DISK = 0.9  # by the limit that a refusal suggests, so that it still fits a little later
 _FEWEST_PAIRS_TO_NOTE = 1000  # in a smaller graph, one group may well have most of the pairs
 
@@ -67,7 +68,7 @@ class GroupSizes:
 
     def _skew(self) -> str | None:
         """A note, if the few largest groups make over half of the pairs."""
-        few = max(self._used // _FEW_OF_MANY, min(_FEW, self._used // _FEW), 1)
+        few = max(self._used // _FEW_OF_MANY, min(_FEW, self._used // _FEW_OF_SOME), 1)
         groups = pairs = 0
         for at in reversed(range(1, len(self._histogram))):
             size, count = self._histogram[at]

@@ -1,7 +1,6 @@
 """Projections against the plain definition, from every kind of input, and what they say."""
 
 import json
-import logging
 import math
 import random
 import re
@@ -18,17 +17,14 @@ import extsearch
 from extsearch_converters.stages.scratch.journal import Scratch
 from extsearch_converters.stages.settings import settings
 from tests import definition
+from tests.converters.understanding import doubts
 from tests.helpers import files_in, graph_in, run, write_edges
 from tests.refusals import refused
 
 
 @pytest.fixture(autouse=True)
 def all_notes(caplog):
-    caplog.set_level(logging.INFO, "extsearch")
-
-
-def doubts(caplog):
-    return "\n".join(one.message for one in caplog.records if one.levelno == logging.WARNING)
+    caplog.set_level("INFO", "extsearch")
 
 
 def random_memberships(seed):

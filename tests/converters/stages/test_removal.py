@@ -1,6 +1,5 @@
 """Removing edges and vertices, and updating a store in place, against a conversion from scratch."""
 
-import logging
 import random
 
 import networkx
@@ -11,17 +10,14 @@ import pytest
 import extsearch
 from extsearch.store import publish
 from tests import definition
+from tests.converters.understanding import doubts
 from tests.helpers import CLIQUE, files_in, graph_in, graph_of, random_graph, run, write_edges
 from tests.refusals import refused
 
 
 @pytest.fixture(autouse=True)
 def all_notes(caplog):
-    caplog.set_level(logging.INFO, "extsearch")
-
-
-def doubts(caplog):
-    return "\n".join(one.message for one in caplog.records if one.levelno == logging.WARNING)
+    caplog.set_level("INFO", "extsearch")
 
 
 def distinct(rows):
