@@ -28,7 +28,8 @@ HIGHEST_GAMMA = 15  # that must show in that time
 _TOP_TEN_GAMMA = 10  # the paper's default
 _CLIENTS = 8
 _ROOMY_BUDGET = 1024  # MiB, which the server splits between four searches
-_SAMPLED_VERTICES = 9  # evenly spread over the ranks, from the hub to the last
+_SAMPLED_VERTICES = 10  # the middle one of each tenth of the ranks
+_LEADING_RANKS = (1, 1000, 100_000)  # whose many neighbours lie all over the store
 
 # Each gives the milliseconds from a gesture until the browser has painted its result. A frame has
 # been painted by the time of the one after it.
@@ -146,7 +147,7 @@ def _in_a_browser(bench: Bench, graph: Graph) -> None:
         store = Path(shutil.copytree(store, bench.folder / "served"))
         harness.run(*EXTSEARCH, "index", store, graph.memory)
     ids = stores.array(store, "ids")
-    ranks = [step * (len(ids) - 1) // (_SAMPLED_VERTICES - 1) for step in range(_SAMPLED_VERTICES)]
+    ranks = [int((step + 0.5) * len(ids) / _SAMPLED_VERTICES) for step in range(_SAMPLED_VERTICES)]
     completions, circles = {}, {}
     with serving(store) as server, browsing(server.url) as page:
         gammas = {
@@ -156,10 +157,16 @@ def _in_a_browser(bench: Bench, graph: Graph) -> None:
         for rank in ranks:
             completions[f"rank {rank + 1:,}"] = _seconds_to_show(page, _COMPLETE, str(ids[rank]))
             circles[f"rank {rank + 1:,}"] = _seconds_to_show(page, _SHOW_CIRCLE, str(ids[rank]))
+        leading_circles = {
+            f"rank {rank:,}": _seconds_to_show(page, _SHOW_CIRCLE, str(ids[rank - 1]))
+            for rank in _LEADING_RANKS
+            if rank <= len(ids)
+        }
     title = f"{graph.title}, indexed"
     _record_slowest(bench, f"{title}: a completion shows", completions)
     _record_slowest(bench, f"{title}: the groups at a new γ show", gammas)
     _record_slowest(bench, f"{title}: a circle shows", circles)
+    _record_slowest(bench, f"{title}: a hub's circle shows", leading_circles)
 
 
 def measure(bench: Bench) -> None:

@@ -114,7 +114,8 @@ class Portion:
         ascending = self.ranks[self._by_rank]
         pairs = pairs[_places_in(ascending, pairs[:, 0]) != _ABSENT]
         places = _places_in(ascending, pairs)
-        return self._by_rank.take(places[places[:, 1] != _ABSENT])
+        indices: NDArray[np.intp] = self._by_rank[places[places[:, 1] != _ABSENT]]
+        return indices
 
 
 def _places_in(ascending: Words, wanted: Words) -> NDArray[np.intp]:

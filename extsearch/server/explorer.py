@@ -4,6 +4,7 @@ They differ from those of /api/ in that ids are always text, none waits unasked 
 large store, and a slow one tells its progress. `output/page/records.py` has what they give.
 """
 
+import contextlib
 import functools
 import re
 import shlex
@@ -13,13 +14,13 @@ from typing import TextIO
 from extsearch import api
 from extsearch.base.arguments import check_choice
 from extsearch.base.budget import MIB
-from extsearch.base.errors import InputError, UsageError
+from extsearch.base.errors import BudgetError, InputError, UsageError
 from extsearch.base.progress import reporting_to
 from extsearch.base.resources import Resources
 from extsearch.base.wording import without_secrets
 from extsearch.output.escape import as_json
 from extsearch.output.graphml import write_graphml
-from extsearch.output.page import records, write_page
+from extsearch.output.page import is_worth_reading, records, write_page
 from extsearch.output.pictures import MOST_COMMUNITIES
 from extsearch.output.pictures.answer import answer_of_search, answer_so_far
 from extsearch.output.pictures.scene import Scene
@@ -155,13 +156,17 @@ def download(site: Site, values: Values, reply: Reply) -> None:
     else:
         # A page draws only so many members, so no limit on listing them applies.
         page_query = replace(_drawable(query), members="none")
+        if is_worth_reading(store := site.open()):  # in a turn of its own, and only once
+            with contextlib.suppress(BudgetError):
+                site.core_numbers(store)
         write_answer(site, page_query, functools.partial(_write_page, site), reply)
 
 
 def _write_page(site: Site, search: api.Search, out: TextIO) -> None:
     found = answer_of_search(search, title=None)
     if found is None:
-        raise InputError(f"there is nothing to draw, as the search {search.explain(False)[0]}")
+        reason = search.explain(hints=False)[0]
+        raise InputError(f"there is nothing to draw, as the search {reason}")
     write_page(found, search.query, out, site.known_core_numbers(search.store.digest))
 
 

@@ -8,13 +8,18 @@ import contextlib
 from typing import TextIO
 
 from extsearch import api
-from extsearch.base.errors import BudgetError
+from extsearch.base.errors import BudgetError, StoreError
 from extsearch.output.page import records
 from extsearch.output.page.document import document
 from extsearch.output.pictures.answer import Answer
 from extsearch.output.pictures.scene import Scene
 from extsearch.output.pictures.words import store_name
 from extsearch.output.settings import settings
+
+
+def is_worth_reading(store: api.Store) -> bool:
+    """Whether a page should have the whole store read, for its members' core numbers."""
+    return store.edges <= settings.page_core_edges and not store.info()["index"]
 
 
 def write_page(
@@ -29,9 +34,8 @@ def write_page(
     """
     scene = Scene(answer, settings.page_vertices, settings.page_edges)
     store = scene.portion.store
-    facts = store.info()
-    if not (core_numbers or facts["index"]) and store.edges <= settings.page_core_edges:
-        with contextlib.suppress(BudgetError):  # the page is worth having without them
+    if core_numbers is None and is_worth_reading(store):
+        with contextlib.suppress(BudgetError, StoreError):  # the page is worth having without them
             core_numbers = api.CoreNumbers(store, answer.resources)
     name = store_name(store.address)
     saved = records.Saved(

@@ -98,6 +98,7 @@ def test_every_control_changes_the_question(visit, server, novel):
     page.get_by_role("button", name="More groups").click()
     answered(page, "gamma=1&disjoint=true&k=20")
     assert dots(page) == groups(novel, 1, k=20)
+    expect(page.locator(".card").nth(10)).to_be_in_viewport()
     page.get_by_label("γ as a number").fill("4")
     page.get_by_label("γ as a number").press("Enter")
     page.get_by_label("Held together by").select_option("truss")
@@ -242,5 +243,6 @@ def test_a_large_store_without_an_index_works_and_a_new_one_is_noticed(
         extsearch.convert(CLIQUE, store.address, force=True)
         page.get_by_role("radio", name="Groups").check()
         expect(page.locator("#store-size")).to_have_text("4 vertices · 6 links")
+        expect(page.locator("#members td:nth-child(2)").first).to_have_text("3")  # a degree
         expect(page.locator("#remarks")).to_contain_text("The store has been replaced")
         page.close()

@@ -1,10 +1,11 @@
 // The explorer: it asks the server whichever question the URL holds, and shows the answer as it
 // arrives.
 
+import { completions, matchesFor } from "./completions.js";
 import { Controls, tightestQuestion } from "./controls.js";
 import { button, byId, capitalised, counted, element } from "./dom.js";
 import { offerDownloads, setUpDownloads } from "./downloads.js";
-import { Finder, MOST_MATCHES } from "./finder.js";
+import { Finder } from "./finder.js";
 import { showCommand } from "./frame.js";
 import { Overview } from "./overview.js";
 import {
@@ -15,7 +16,6 @@ import {
   onMove,
   questionWith,
 } from "./place.js";
-import { request } from "./requests.js";
 import { Search } from "./search.js";
 import { Status } from "./status.js";
 import { View } from "./view.js";
@@ -46,7 +46,10 @@ export class Explorer {
       const k = Math.min(this.search.groups.length + MORE_GROUPS, this.search.end.mostGroups);
       ask(questionWith({ k }), { choice: currentChoice() });
     });
-    byId("show-circle").addEventListener("click", () => askForCircle(currentChoice().vertex));
+    byId("show-circle").addEventListener("click", () => {
+      askForCircle(currentChoice().vertex);
+      byId("title").focus({ preventScroll: true }); // the button is about to go
+    });
     onMove(() => this.followUrl());
     this.overview.load();
   }
@@ -61,7 +64,9 @@ export class Explorer {
     const question = currentQuestion();
     this.controls.update();
     if (question.size > 0) {
-      if (String(question) !== this.search?.question) this.startSearch();
+      if (String(question) === this.search?.question) return;
+      this.storeNote = null;
+      this.startSearch();
     } else if (this.overview.loading) {
       const words = element("p", {}, "Measuring the network, to choose where to start.");
       if (this.overview.remark) this.view.showMessage("One moment", [], words);
@@ -76,7 +81,6 @@ export class Explorer {
     const search = new Search(currentQuestion(), () => search === this.search && this.showSoon());
     this.search = search;
     this.hadCores = this.overview.cores !== null;
-    this.storeNote = null;
     this.isLingering = true;
     setTimeout(() => {
       if (search !== this.search) return;
@@ -102,10 +106,16 @@ export class Explorer {
     // Most events tell only of progress, and leave the answer as it is.
     const state = [search.groups.length, search.drawing, search.isOver];
     if (state.every((part, at) => part === this.shownState?.[at]) && this.shown === search) return;
+    const before = this.shown;
     this.shownState = state;
     this.shown = search;
 
     this.showAnswer();
+    if (before && withoutCount(before.question) !== withoutCount(search.question)) {
+      this.view.scrollToStart();
+    } else if (before && before.groups.length < search.groups.length) {
+      this.view.scrollToGroup(before.groups.length);
+    }
     showCommand(search.command);
     offerDownloads(Boolean(search.end && search.drawing));
     this.offerMore();
@@ -192,25 +202,14 @@ export class Explorer {
   }
 }
 
-async function completions(text, signal) {
-  return (await request("completions", { q: text }, signal)).json();
-}
-
-/** The completions, with any exact match first. If more influential vertices have crowded that out,
- * one more entry stands for it, and leaves it to the search to find. */
-async function matchesFor(text, signal) {
-  const matches = await completions(text, signal);
-  const isExact = ({ id, label }) => id === text || label.toLowerCase() === text.toLowerCase();
-  if (text === "" || matches.length < MOST_MATCHES || matches.some(isExact)) {
-    return matches.toSorted((one, other) => isExact(other) - isExact(one));
-  }
-  const label = `Exactly “${text}”`;
-  const exact = { id: text, shownId: label, label, degree: null };
-  return /^\d+$/.test(text) ? [exact, ...matches] : [...matches, exact]; // a number is seldom a part
+/** Two questions that are the same but for their `k` are one answer, with more or less shown. */
+function withoutCount(question) {
+  const parameters = new URLSearchParams(question);
+  parameters.delete("k");
+  return String(parameters);
 }
 
 /** One of the server's messages, which start in lower case and may lack a full stop. */
 function asSentence(message) {
-  const start = capitalised(message);
-  return /[.?]$/.test(start) ? start : `${start}.`;
+  return capitalised(/[.?]$/.test(message) ? message : `${message}.`);
 }

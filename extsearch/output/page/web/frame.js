@@ -1,6 +1,6 @@
 // The parts around the answer that every page has: the store's name, the help and the command.
 
-import { byId, counted } from "./dom.js";
+import { byId, counted, element } from "./dom.js";
 
 export function setUpFrame() {
   const help = byId("help");
@@ -18,7 +18,9 @@ export function showStore({ name, vertices, edges }) {
 /** Shows the command that gives the same answer, or none if it is null. */
 export function showCommand(command) {
   byId("command-line").hidden = command === null;
-  byId("command").textContent = command;
+  // A line may break between its words, but not after a flag's hyphens.
+  const pieces = (command ?? "").split(/(?<= )/).map((word) => element("span", {}, word));
+  byId("command").replaceChildren(...pieces);
   byId("copy").textContent = "Copy";
 }
 

@@ -60,7 +60,7 @@ export class Stage {
       const at = picture.dots.findIndex((dot) => dot.member.id === id);
       if (at < 0) continue;
       this.zoom?.bringIntoView(picture.shown[at]);
-      picture.marks[at].scrollIntoView({ block: "nearest" });
+      picture.element.parentElement.scrollIntoView({ block: "nearest" });
       return picture.marks[at];
     }
     return null;

@@ -67,8 +67,21 @@ export class View {
 
   chooseGroup(rank) {
     choose({ group: rank, vertex: null });
+    this.scrollToStart();
+  }
+
+  scrollToStart() {
     byId("stage").scrollTop = 0;
-    byId("title").scrollIntoView({ block: "nearest" });
+    byId("member-list").scrollTop = 0;
+    // On a phone, the whole page may have been scrolled past the heading.
+    if (byId("title").getBoundingClientRect().top < 0) byId("title").scrollIntoView();
+  }
+
+  /** Brings the row of the group with this index into view, and its card if it has one. */
+  scrollToGroup(index) {
+    this.groupTable.rows.get(this.groups[index]).scrollIntoView({ block: "nearest" });
+    const member = this.drawing?.members.find(({ group }) => group === index);
+    if (member) this.stage.reveal(member.id);
   }
 
   chooseMember(member, byKeyboard) {
