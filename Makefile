@@ -9,7 +9,7 @@ PARALLEL := --numprocesses auto --maxprocesses 8 --dist worksteal
 WRITE_NOVEL := import networkx as nx; nx.write_edgelist(nx.les_miserables_graph(), 'novel.txt', data=False)
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint fuzz packages oldest bench
+.PHONY: demo test lint fuzz packages oldest bench docs
 
 demo: $(VENV)/with-plots
 	mkdir -p build/demo
@@ -22,7 +22,10 @@ demo: $(VENV)/with-plots
 	$(BIN)/extsearch convert build/demo/edges.txt build/demo/store --force
 	$(BIN)/extsearch query build/demo/store --gamma 20 -k 3
 	$(BIN)/extsearch compare build/demo/store --gamma 20
-	@echo "Open build/demo/novel.html in a browser. To explore: $(BIN)/extsearch serve build/demo/novel"
+	@echo
+	@echo "The novel's groups are drawn in build/demo/novel.html."
+	@echo "To open the explorer, run this, and go to the address that it prints:"
+	@echo "  $(VENV)/bin/extsearch serve build/demo/novel"
 
 test: $(VENV)/with-test
 	$(BIN)/python -m pytest $(PARALLEL)
@@ -36,6 +39,10 @@ lint: $(VENV)/with-test $(VENV)/with-lint
 	PYTHONPATH=.ci/imports $(BIN)/lint-imports
 	PYTHONPATH=.ci/imports $(BIN)/python .ci/import_circles.py
 	$(BIN)/python .ci/private_imports.py
+
+docs: $(VENV)/with-docs
+	$(BIN)/zensical build --clean --strict
+	@echo "Open build/site/index.html in a browser."
 
 # A checked build of its own, which -P and PYTHONPATH put ahead of the ordinary one.
 fuzz: $(VENV)/with-test

@@ -1,4 +1,4 @@
-"""Hard limits on input, as stated in docs/safety.md. Each bounds what a reader holds at once."""
+"""The limits on input in docs/reference/safety.md. Each bounds what a reader holds at once."""
 
 MAX_VERTICES = 4_000_000_000  # ranks are 32-bit
 MAX_SIDE = MAX_VERTICES // 2  # of a projection's vertices, and of its groups: they share numbers

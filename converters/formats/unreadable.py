@@ -63,7 +63,7 @@ def refuse_binary(source: Input, head: bytes) -> None:
         line = text.line + start.count(b"\n", 0, start.index(b"\0"))
         raise text.error(f"this line {text.not_text()}", line)
     raise InputError(
-        f"{source.name} is not text or a known format; see docs/formats.md, or try "
+        f"{source.name} is not text or a known format; see docs/reference/formats.md, or try "
         f"{flag('--encoding')}"
     )
 

@@ -41,8 +41,11 @@ class Origin:
 class Community:
     """An influential community. Its members are read from the store when first asked for.
 
-    rank: its place among the results, from 1.  influence: the least weight of a member.
-    size, edges: how many members and edges it has.
+    Attributes:
+        rank: Its place among the results, from 1.
+        influence: The least weight of a member.
+        size: How many members it has.
+        edges: How many edges it has.
     """
 
     def __init__(self, rank: int, found: Found, origin: Origin) -> None:
@@ -70,7 +73,7 @@ class Community:
 
     @property
     def hops(self) -> int | None:
-        """With `closest`, how far its keynode is from the nearest chosen vertex."""
+        """With `closest`, its keynode's hops from the nearest `containing` vertex; or None."""
         return hops_of(self.influence) if self._origin.closest else None
 
     @property
@@ -95,15 +98,21 @@ class Community:
 
     @property
     def child_ranks(self) -> memoryview:
-        """`children` at four bytes each, for when there may be millions."""
+        """`children` as a memoryview, which is smaller when there are millions."""
         return memoryview(self._found.children).cast("I")
 
     def listing(self, which: str = "all") -> Members:
-        """Its members, unread: "all", the "new" ones, "none", or just the "keynode"."""
+        """A lazy sequence of its members, for a community that is too large to hold as a list.
+
+        `which` is "all", "new" for its `new_members`, "keynode" for only the last, or "none".
+        """
         return Members(self._origin.places, self._positions(which))
 
     def to_networkx(self) -> "networkx.Graph":
-        """Its members, each with a `weight` and any `name`, and its edges."""
+        """Its members, each with a `weight` and any `name`, and its edges.
+
+        It needs the `networkx` extra.
+        """
         networkx = require("networkx", "networkx", "to_networkx")
         graph = networkx.Graph(rank=self.rank, influence=self.influence)
         for id, weight, name in self.listing():

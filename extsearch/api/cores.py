@@ -21,7 +21,10 @@ _PROFILE_ROWS = 20  # that a notebook shows
 
 
 class Profile(Sequence[CoreSize]):
-    """A row for each γ from 1 to the largest core: `gamma`, with its `vertices` and `edges`."""
+    """A sequence with a row for each γ, from 1 to the largest core.
+
+    A row has `gamma`, and the numbers of `vertices` and `edges` in that γ-core.
+    """
 
     def __init__(self, sizes: list[CoreSize]) -> None:
         self._sizes = sizes
@@ -39,6 +42,7 @@ class Profile(Sequence[CoreSize]):
         return self._sizes[index]
 
     def to_pandas(self) -> "pandas.DataFrame":
+        """The rows as a data frame. It needs the `pandas` extra."""
         pandas = require("pandas", "pandas", "to_pandas")
         return pandas.DataFrame(self._sizes, columns=CoreSize._fields, dtype="int64")
 
@@ -54,7 +58,10 @@ class Profile(Sequence[CoreSize]):
 
 
 class VertexTable:
-    """A row for each vertex, the most influential first. Iterating gives a dict for each."""
+    """A row for each vertex, the most influential first. Iterating gives a dict for each.
+
+    It has a length, and `columns` lists the keys: rank, id, any name, weight, degree and core.
+    """
 
     def __init__(self, store: OpenStore, decomposition: Decomposition) -> None:
         self._store = store
@@ -95,6 +102,7 @@ class VertexTable:
                 yield dict(zip(self.columns, row, strict=True))
 
     def to_pandas(self) -> "pandas.DataFrame":
+        """The rows as a data frame. It needs the `pandas` extra."""
         pandas = require("pandas", "pandas", "to_pandas")
         frames = map(pandas.DataFrame, self.batches())
         return pandas.concat(frames, ignore_index=True).infer_objects()

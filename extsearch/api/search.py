@@ -35,7 +35,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Stats:
-    """What a search has cost so far. Chunks that the store had kept in memory cost no reads."""
+    """What a search has cost so far. Chunks that the store had kept in memory cost no reads.
+
+    Its attributes are the fields of `extsearch query --stats`, such as `bytes_read` and `seconds`.
+    """
 
     algorithm: str
     rounds: int
@@ -81,9 +84,10 @@ class Search:
 
     `Store.search` makes one.
 
-    store: the store that it searches.
-    query: the arguments that it was given, as attributes.
-    found: how many communities it has given so far.
+    Attributes:
+        store: The store that it searches.
+        query: The arguments that it was given, as attributes.
+        found: How many communities it has given so far.
     """
 
     def __init__(
@@ -153,6 +157,7 @@ class Search:
 
     @property
     def stats(self) -> Stats:
+        """What it has cost so far, as a `Stats`."""
         loading = self._engine.loading
         return Stats(
             algorithm=self.query.algorithm,
@@ -167,7 +172,7 @@ class Search:
         )
 
     def again(self, **changes: Any) -> "Search":
-        """A new search with the same arguments, but for these."""
+        """A new search with the same arguments, except for those in `changes`."""
         return self.store.search(**{**vars(self.query), **changes})
 
     def explain(self, hints: bool = True) -> list[str]:
@@ -186,8 +191,11 @@ class Search:
         return list(map(as_flags, sentences))
 
     def subgraph(self) -> Callable[[], Subgraph]:
-        """Call this before the first result. It gives a function that ends the search, and makes
-        one graph of the communities that were taken from it."""
+        """Prepare to stream one graph of the communities, however large it is.
+
+        Call this before taking the first community. It returns a function. That function ends the
+        search, and returns the graph of the communities that were taken.
+        """
         if self.found:
             raise UsageError("subgraph() must be called before a search's first result")
         engine, plan = self._engine, self._engine.plan.memory
@@ -224,8 +232,8 @@ class Search:
         return pandas.DataFrame(table, columns=columns)
 
     def to_networkx(self) -> "networkx.Graph":
-        """All its communities as one graph, from the first and without using the search up. If
-        the search has ended, they are those that it gave.
+        """All its communities as one graph. It repeats the search, and so doesn't use it up. If
+        the search has ended, the graph has the communities that it gave.
 
         A node has a `weight`, any `name`, and the rank of its innermost `community`. Disjoint
         communities also get the edges between them, and each edge says if it is `between_groups`.

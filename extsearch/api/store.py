@@ -30,10 +30,12 @@ class Store:
 
     @property
     def vertices(self) -> int:
+        """How many vertices the graph has."""
         return self._opened.metadata.vertices
 
     @property
     def edges(self) -> int:
+        """How many edges the graph has."""
         return self._opened.metadata.edges
 
     @property
@@ -43,7 +45,7 @@ class Store:
 
     @property
     def digest(self) -> str:
-        """Stands for the whole content: two stores are the same if their digests are."""
+        """A hash of the whole content: two stores are the same if their digests are."""
         return self._opened.digest
 
     def info(self) -> dict[str, Any]:

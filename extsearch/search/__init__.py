@@ -1,4 +1,4 @@
-"""LocalSearch-SE and OnlineAll-SE. docs/search.md explains how the parts fit together.
+"""LocalSearch-SE and OnlineAll-SE. docs/how-it-works/search.md explains how the parts fit together.
 
 engine.py         puts a query's parts together
 run.py            one run of an algorithm, over one order at one γ

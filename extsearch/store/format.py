@@ -1,4 +1,4 @@
-"""The format, as docs/format.md describes it: metadata, and the encoding of one chunk.
+"""The format, as docs/reference/store.md describes it: metadata, and the encoding of one chunk.
 
 A store is a Zarr v3 group of one-dimensional arrays. The root's zarr.json describes them all, and
 holds a digest of itself. It also holds the checksums of a table that has every other chunk's

@@ -1,4 +1,4 @@
-"""A store's optional index, which docs/index.md describes.
+"""A store's optional index, which docs/reference/store.md describes.
 
 format.py   its arrays and metadata
 keys.py     the keys by which text ids and names are looked up

@@ -1,4 +1,4 @@
-"""The index's format, as docs/index.md describes it.
+"""The index's format, as docs/reference/store.md describes it.
 
 The index is a Zarr group in the store's `index` folder, with chunks and a table of checksums like
 the store's. The store's own metadata says nothing of it, so the store's digest stays as it was. The

@@ -25,7 +25,7 @@ from tests.helpers import (
 
 
 def arrays(path):
-    """Through stock zarr-python, as docs/format.md describes."""
+    """Through stock zarr-python, as docs/reference/store.md describes."""
     group = zarr.open_group(path, mode="r")
     ids, offsets, gaps = group["ids"][:].tolist(), group["offsets"][:], group["neighbors"][:]
     edges = {
