@@ -6,11 +6,15 @@ what is wrong. A block must end with a line ending, which stops every scan.
 """
 
 from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
+
+from extsearch.base.kernel cimport eight_digits, trailing_zeros
 
 include "dialect.pxi"
 
 cdef enum:
     MOST_DIGITS = 18  # so many always fit 64 bits
+    WORD_DIGITS = 8
 
 
 cdef class IntegerSplitter:
@@ -45,7 +49,7 @@ cdef class IntegerSplitter:
                     comments += rules.is_comment[start[0]]
                     at = line_end(start)
                 else:
-                    at = read_pair(rules, start, &ends[2 * rows])
+                    at = read_pair(rules, start, end, &ends[2 * rows])
                     weight[0] = weight[1] = at
                     if at != NULL and not ends_line(at[0]):
                         at = pass_other_fields(rules, at, weight)
@@ -61,21 +65,25 @@ cdef class IntegerSplitter:
         return (rows, lines, comments) if start == end else None
 
 
-cdef inline Cursor read_pair(const Rules* rules, Cursor at, int64_t* ends) noexcept nogil:
+cdef inline Cursor read_pair(
+    const Rules* rules, Cursor at, Cursor end, int64_t* ends
+) noexcept nogil:
     """Returns where the second integer ends, or NULL if the row does not start with two."""
-    at = read_integer(skip_padding(rules, at), ends)
+    at = read_integer(skip_padding(rules, at), end, ends)
     if at == NULL or ends_line(at[0]) or not ends_field(rules, at[0]):
         return NULL
-    at = read_integer(skip_padding(rules, at + 1), ends + 1)
+    at = read_integer(skip_padding(rules, at + 1), end, ends + 1)
     return at if at != NULL and ends_field(rules, at[0]) else NULL
 
 
-cdef inline Cursor read_integer(Cursor at, int64_t* value) noexcept nogil:
+cdef inline Cursor read_integer(Cursor at, Cursor end, int64_t* value) noexcept nogil:
     """Returns where it ends, or NULL if it is not plainly spelled, as `007` and `-0` are not."""
     cdef bint negative = at[0] == c"-"
     cdef Cursor first = at + negative
     cdef uint64_t total = 0
     at = first
+    if end - at >= WORD_DIGITS:
+        at += read_word_of_digits(at, &total)
     while c"0" <= at[0] <= c"9":
         total = total * 10 + at[0] - c"0"
         at += 1
@@ -83,6 +91,18 @@ cdef inline Cursor read_integer(Cursor at, int64_t* value) noexcept nogil:
         return NULL
     value[0] = -<int64_t>total if negative else <int64_t>total
     return at
+
+
+cdef inline int read_word_of_digits(Cursor at, uint64_t* value) noexcept nogil:
+    """Read the digits that the next eight bytes start with, and return how many they are. If there
+    are none, the value is of no use. A loop would be mispredicted wherever the length changes."""
+    cdef uint64_t word, high_bits, each_byte = 0x0101010101010101ULL
+    memcpy(&word, at, WORD_DIGITS)
+    word ^= each_byte * c"0"  # a digit's byte is now its value, and any other is 10 or more
+    high_bits = ((word + each_byte * (0x80 - 10)) | word) & (each_byte * 0x80)
+    cdef int digits = trailing_zeros(high_bits) // 8 if high_bits else WORD_DIGITS
+    value[0] = eight_digits(word << (8 * (WORD_DIGITS - digits) & 63))
+    return digits
 
 
 cdef Cursor pass_other_fields(const Rules* rules, Cursor at, Cursor* weight) noexcept nogil:
