@@ -21,6 +21,9 @@ LISTED_BYTES = 3 * 4 + 1 + 8
 # copies of a pair of 8-byte indices. A list also has its array's header, and a place in a dict.
 _PAIR_BYTES = 2 * 4 + 3 * 16
 _LIST_BYTES = 256
+# Lists are read one by one while their chunks are at most this share of all. From there on, the
+# Python around each costs more than decoding rows in bulk.
+_SPARSE_SHARE = 1 / 4
 _PART_GROWTH = 4  # each part of a hop makes the vertices so far this many times as many
 
 
@@ -59,7 +62,7 @@ class Indexed:
         those of rows. On a social graph of 2^26 vertices, that halves a query two hops deep."""
         index = open_index(self.reader)
         row_chunk, edges = self.reader.arrays["neighbors"].chunk, self.reader.metadata.edges
-        if index and index.later_chunk < min(row_chunk, edges // len(vertices)):
+        if index and index.later_chunk < min(row_chunk, _SPARSE_SHARE * edges / len(vertices)):
             with contextlib.suppress(IndexFault):
                 if self._keep_later_lists(index, vertices):
                     lists = [self._later[vertex] for vertex in vertices.tolist()]
