@@ -133,6 +133,8 @@ def _summary(search: Search) -> str:
     time = f"{1000 * stats.seconds:,.1f} ms"
     if stats.bytes_read <= store_bytes:
         return f"{loaded}; read {read} of {format_size(store_bytes)} in {time}."
+    if stats.bytes_read <= (with_index := store_bytes + store.info()["index_bytes"]):
+        return f"{loaded}; read {read} of {format_size(with_index)}, with the index, in {time}."
     query = search.query
     if query.closest or query.centres or query.has_own_vertices:
         ending = " to put the vertices in order"

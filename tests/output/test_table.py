@@ -10,7 +10,7 @@ import pytest
 import extsearch
 from extsearch.output.text import width_of
 from extsearch.store.settings import settings as store_settings
-from tests.helpers import run
+from tests.helpers import CLIQUE, run
 
 
 def rows(table):
@@ -61,3 +61,9 @@ def test_reading_more_than_the_store_is_explained(tmp_path, tiny, monkeypatch):
     monkeypatch.setattr(store_settings, "most_cached_edge_bytes", 0)
     closing = rows(run("query", tmp_path / "s", "--gamma", 199).stdout)[1]
     assert "more than the store's" in closing and "--memory" in closing
+
+
+def test_what_is_read_of_an_index_is_not_called_reading_again(tmp_path):
+    store = extsearch.convert(CLIQUE, tmp_path / "store", index=True)
+    closing = " ".join(run("query", store.address, "--around", 1).stdout.split())
+    assert "with the index" in closing and "more than once" not in closing

@@ -181,7 +181,7 @@ class _GraphReader:
         audit = Audit(self._vertices, self._groups, reading)
 
         def record(rows: _NumberedRows) -> None:
-            audit.see(rows.ends)
+            audit.see(rows.ends, rows.of_the_base)
             files.add(rows.ends, rows.flow, rows.of_the_base)
 
         reading.resources.progress.stage("reading edges", self.size)
