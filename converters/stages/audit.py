@@ -36,7 +36,6 @@ class Audit:
     def __init__(self, vertices: VertexSet, groups: VertexSet | None, reading: Reading) -> None:
         self._vertices, self._groups, self._reading = vertices, groups, reading
         self._first_edge: list[int] = []
-        self._has_a_files_edge = False
         # For each vertex, its bits. This is None once there is no more need to watch.
         self._sides: NDArray[np.uint8] | None = allocate(vertices.capacity, np.uint8)
         self._rows = self._loops = 0
@@ -44,10 +43,8 @@ class Audit:
 
     def see(self, ends: NDArray[np.uint32], of_the_base: bool) -> None:
         """Take in each block of numbered edges, as read, from one thread at a time."""
-        # The first edge is shown as a check on how a file was read, so a store's is a last resort.
-        if len(ends) and not self._has_a_files_edge and not (of_the_base and self._first_edge):
-            self._first_edge = ends[:2].tolist()
-            self._has_a_files_edge = not of_the_base
+        if not of_the_base:  # the first edge is shown as a check on how a file was read
+            self._first_edge = self._first_edge or ends[:2].tolist()
         has_seen_enough = self._shared and self._rows > _WATCHED_EDGES
         if has_seen_enough or self._reading.options.two_sided or not self._reading.from_table:
             self._sides = None

@@ -25,6 +25,9 @@ from extsearch.store.reader import OpenStore, Reader
 _MEMBERS_AT_A_GLANCE = 50
 _TIMES_THE_SMALLEST = 4
 _LEAST_TRUSS_GAMMA = 3  # at which an edge must be in a triangle
+# A circle with more members than this leaves out close neighbours who have few others.
+_SMALL_CIRCLE = 10
+_GAMMA_OF_A_CLOSE_CIRCLE = 3
 _SHORTEST_CHAIN = 3  # communities; of fewer, it is no surprise that one holds the other
 
 
@@ -81,7 +84,16 @@ def index_hint(store: OpenStore, avoidable_seconds: float) -> str | None:
 def better_question(query: Query, gamma: int, shape: Shape) -> str | None:
     """A hint for an answer at that γ that is right, but probably not what the user was after."""
     if query.centres:
-        return None
+        if (
+            not query.finds_gamma
+            or shape.first_size <= _SMALL_CIRCLE
+            or gamma <= _GAMMA_OF_A_CLOSE_CIRCLE
+        ):
+            return None
+        return (
+            "the highest gamma gives the tightest circle; for those with the most neighbours in "
+            f"common, try a lower one, such as {flag('--gamma', _GAMMA_OF_A_CLOSE_CIRCLE)}"
+        )
     if query.wanted:
         large = max(_MEMBERS_AT_A_GLANCE, _TIMES_THE_SMALLEST * (gamma + 1))
         if query.closest or shape.first_size <= large:

@@ -266,7 +266,7 @@ def convert(
     tmp: _Tmp = None,
     threads: options.Threads = None,
 ) -> None:
-    """Sort a graph's edges by influence into a store.
+    """Sort a graph's edges into a store, or add to and remove from one.
 
     An INPUT is a graph file, a folder, an archive or a store; - is stdin.
     STORE is the folder to write. With --force, it may be an INPUT too.

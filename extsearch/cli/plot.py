@@ -62,3 +62,5 @@ def plot(
         say(remark)
     if not search.found:  # said even with --quiet, since the file that was asked for is missing
         say(f"there is nothing to draw, so {output} was not written")
+    elif not quiet:
+        say(f"wrote {output}")

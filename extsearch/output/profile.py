@@ -119,8 +119,9 @@ def write_advice(profile: Profile, samples: dict[int, Sample], out: TextIO, stor
     if not profile:
         return
     about = (
-        "The vertices and edges are those in any community at that gamma, and the groups are "
-        "disjoint ones (+: or more). A higher gamma gives tighter groups among fewer vertices; "
+        "The vertices and edges are those in any community at that gamma, the size and influence "
+        "are the best one's, and the groups are disjoint ones (+: or more). A higher gamma gives "
+        "tighter groups among fewer vertices; "
         f"above {len(profile):,} there are none. Try:"
     )
     out.write(paragraph(about, terminal_width()))

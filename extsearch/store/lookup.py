@@ -135,7 +135,8 @@ def _ranks_by_first_name(reader: Reader, wanted: str) -> list[int]:
     ranks = _find(reader, search, _ENOUGH_TO_LIST)
     if len(ranks) == 1:
         vertex = describe(reader, ranks[0])
-        current_progress().note(f"took {quoted(wanted)} to mean {vertex}", guess=True)
+        note = f"took {quoted(wanted)} to mean {vertex}, as no vertex has that as its whole name"
+        current_progress().note(note, guess=True)
     return ranks
 
 

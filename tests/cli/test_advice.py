@@ -92,6 +92,9 @@ def test_a_better_question_is_offered_only_where_there_is_one(social, store):
     assert run("query", social, "--gamma", 5, "--containing", 2000, "--closest").stderr == ""
     assert run("query", social, "--gamma", 5, "--disjoint").stderr == ""
     assert run("query", store, "--gamma", 2, "-k", 4).stderr == ""
+    assert "try a lower one" in run("query", social, "--around", 1).stderr
+    assert "try a lower one" not in run("query", social, "--around", 1, "--gamma", 5).stderr
+    assert run("query", store, "--around", "a").stderr == ""
 
 
 def test_the_suffix_chooses_the_format(store, tmp_path):

@@ -150,7 +150,7 @@ def test_every_keyword_is_a_parameter_unless_it_names_a_file_or_a_resource(serve
 
 def test_a_guess_is_told_in_a_header(server):
     note = get(server, "/api/query?around=euphrasie").headers["Extsearch-Note"]
-    assert json.loads(note) == "took 'euphrasie' to mean 'Euphrasie F.'"
+    assert json.loads(note).startswith("took 'euphrasie' to mean 'Euphrasie F.', as no vertex")
 
 
 def test_the_description_fits_the_answers(server):

@@ -73,8 +73,9 @@ def remove_vertices(job: Job, vertices: VertexSet, reading: Reading, scratch: Sc
         return 0
     reading.resources.progress.stage("reading vertices to remove", None)
     unwanted = allocate(len(vertices), np.bool_)
+    has_names = bool(job.names) or vertices.names() is not None
     for source in job.without_vertices:
-        _mark_listed(source, unwanted, vertices, reading)
+        _mark_listed(source, unwanted, vertices, has_names, reading)
     count = int(np.count_nonzero(unwanted))
     if count == len(vertices):
         raise InputError(
@@ -87,7 +88,11 @@ def remove_vertices(job: Job, vertices: VertexSet, reading: Reading, scratch: Sc
 
 
 def _mark_listed(
-    source: WeightSource, unwanted: NDArray[np.bool_], vertices: VertexSet, reading: Reading
+    source: WeightSource,
+    unwanted: NDArray[np.bool_],
+    vertices: VertexSet,
+    has_names: bool,
+    reading: Reading,
 ) -> None:
     """Mark the vertices that one list names, and say how many of its ids are not in the graph."""
     strangers = Strangers()
@@ -102,7 +107,10 @@ def _mark_listed(
         return
     hint = strangers.hint(vertices.table.find(strangers.other_forms()) != ABSENT)
     if strangers.count == rows and not hint:
-        hint = f"; the graph's ids are like {quoted(id_at(vertices.table.ids(), 0))}"
+        example = quoted(id_at(vertices.table.ids(), 0))
+        hint = f", so this list removes nothing; the graph's ids are like {example}"
+        if has_names:
+            hint += ". It takes ids and not names, and `extsearch vertices` lists both"
     reading.note(
         f"{source.name}: {strangers.count:,} of its {rows:,} ids "
         f"{'is' if strangers.count == 1 else 'are'} not in the graph, such as "

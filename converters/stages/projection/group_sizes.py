@@ -47,7 +47,8 @@ class GroupSizes:
         groups = "1 group makes" if self._used == 1 else f"{self._used:,} groups make"
         summary = f"{groups} {self.pairs:,} {'pair' if self.pairs == 1 else 'pairs'}"
         if ignored := len(self.is_used) - int(np.count_nonzero(self.is_used)):
-            summary += f"; ignored {ignored:,} more, of over {self._options.max_group:,} members"
+            larger = "1 group" if ignored == 1 else f"{ignored:,} groups"
+            summary += f"; ignored {larger} of over {self._options.max_group:,} members"
         notes = [(summary, False)]
         if self.pairs >= _FEWEST_PAIRS_TO_NOTE and (skew := self._skew()):
             notes.append((skew, True))

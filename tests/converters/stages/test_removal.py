@@ -257,3 +257,10 @@ def test_an_update_of_a_store_that_was_replaced_meanwhile_is_refused(tmp_path):
     with refused("was replaced", extsearch.StoreError):
         extsearch.convert(stale, stale.address, force=True)
     assert extsearch.open(stale.address).vertices == 3
+
+
+def test_a_list_of_names_is_said_to_remove_nothing(tmp_path, caplog):
+    store = extsearch.convert([(1, 2), (2, 3)], tmp_path / "store", names={1: "Ana", 2: "Bo"})
+    store = extsearch.convert(store, tmp_path / "store", force=True, without_vertices=["Ana"])
+    assert store.vertices == 3
+    assert "removes nothing" in caplog.text and "ids and not names" in caplog.text
