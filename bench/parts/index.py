@@ -5,6 +5,7 @@ The index is built in a copy of the store, because other parts must find the sto
 
 import json
 import math
+import os
 import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -33,7 +34,7 @@ MOST_PASSES = 2  # over the store, by --around without an index
 _PLAIN_GAMMA = 10
 _NAME_PREFIX = "Vertex "  # before its id, this makes each vertex a name
 _MOST_NAMES = 2**21  # sorting them takes about 9 s for each million
-_SHORT_REPEATS = 5  # runs of a question, which takes so little time that noise counts for more
+_SHORT_REPEATS = 5  # runs of a command that takes so little time that noise counts for more
 
 
 @dataclass(frozen=True)
@@ -59,12 +60,13 @@ def _survey(bench: Bench, store: Path) -> Vertices:
     return Vertices(ids, int(ids[rank]), int(cores[rank]), int(cores.max()))
 
 
-def _build(bench: Bench, graph: Graph, *flags: object) -> Run:
-    """Index a fresh copy of the graph's store, at `folder / "indexed"`."""
-    copy = bench.folder / "indexed"
+def _copy(bench: Bench, graph: Graph, name: str = "indexed") -> Path:
+    """A fresh copy of the graph's store. It is on the disk, so that no build has to wait for that."""
+    copy = bench.folder / name
     shutil.rmtree(copy, ignore_errors=True)
     shutil.copytree(bench.store(graph), copy)
-    return harness.run(*EXTSEARCH, "index", copy, *flags)
+    os.sync()
+    return copy
 
 
 def _size(job: str, before: int, after: int) -> Result:
@@ -208,7 +210,7 @@ def _sizes(answer: str) -> list[int]:
 
 def measure_large(bench: Bench, graph: Graph, profile: Run | None, with_names: bool) -> None:
     """Build once, in the graph's budget. `profile` is that command's run, if there was one."""
-    built = _build(bench, graph, graph.memory)
+    built = harness.run(*EXTSEARCH, "index", _copy(bench, graph), graph.memory)
     job = f"{graph.title}: `index`"
     if profile:
         result = relative(job, built, "`profile`", profile, MOST_BUILD_TIME)
@@ -223,7 +225,13 @@ def measure(bench: Bench) -> None:
     for graph in bench.among(["papers", "social"]):
         with bench.step(f"{graph.title}: index"):
             profile = *EXTSEARCH, "profile", bench.store(graph), "--format=jsonl"
-            turns = [(_build(bench, graph), harness.run(*profile)) for _ in range(bench.repeats)]
+            # All the copies are made first. On a virtual machine, a command that follows a pause
+            # may wait for memory that the host has taken back, and that must not fall on one side.
+            copies = [_copy(bench, graph, f"spare-{one}") for one in range(1, _SHORT_REPEATS)]
+            copies.append(_copy(bench, graph))
+            turns = [
+                (harness.run(*EXTSEARCH, "index", copy), harness.run(*profile)) for copy in copies
+            ]
             built, profiled = map(harness.median, zip(*turns, strict=True))
             job = f"{graph.title}: `index`"
             bench.record(None, relative(job, built, "`profile`", profiled, MOST_BUILD_TIME))

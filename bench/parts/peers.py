@@ -22,6 +22,7 @@ PROGRAMS = (sys.executable, "-P", pages.ROOT / "bench/peer_programs.py")
 _USUAL_GRAPHS = ("words", "social")  # the smaller of the real ones, as peers take minutes on papers
 _LIMIT = 120  # seconds
 _DUCKDB_BUDGET = 512  # MiB, for both sides
+_MOST_FOR_DUCKDB = 8192  # MiB, if it fails with less
 _LEAST_SPEEDUPS_ON_RMAT = {"DuckDB": 4, "igraph": 15, "NetworKit": 8}
 _LEAST_SPEEDUP = 1  # elsewhere
 
@@ -89,16 +90,27 @@ class Contest:
             result = Result(job, str(ours), other, figure, f"at least {least}×", speedup >= least)
         self._bench.record("peers", result.within_budget(ours, budget))
 
+    def _duckdb_from(self, budget: int, weights: Path) -> tuple[Run | None, int]:
+        """DuckDB's run and its limit, which is doubled for as long as it runs out of memory."""
+        try:
+            return self._peer("duckdb", self._edges, weights, self._folder, budget), budget
+        except harness.BenchError as error:
+            if "OutOfMemoryException" not in str(error) or budget >= _MOST_FOR_DUCKDB:
+                raise
+        return self._duckdb_from(2 * budget, weights)
+
     def duckdb(self) -> None:
         ids = int(stores.array(self._store, "ids").max()) + 1
         weights = files.random_weights(self._folder / "weights.txt", ids)
         budget = max(_DUCKDB_BUDGET, self._graph.budget)
         flags = "--weights", weights, f"--memory={budget}M"
         ours = self._bench.convert(self._edges, "weighted", *flags)
-        theirs = self._peer("duckdb", self._edges, weights, self._folder, budget)
+        theirs, their_budget = self._duckdb_from(budget, weights)
         if theirs:
             self._check(harness.run(*PROGRAMS, "duckdb_fingerprint", self._folder))
-        self._record("sort by given weights", "DuckDB", ours, theirs, budget)
+        self._record(
+            "sort by given weights", "DuckDB", ours, theirs, budget, f"DuckDB, in {their_budget}M"
+        )
 
     def igraph(self) -> None:
         theirs = self._peer("igraph", self._edges)

@@ -52,9 +52,13 @@ cdef class LaterGaps:
 
     cdef void skip_earlier(self) noexcept nogil:
         """Drops the earlier neighbours from the start of the part."""
-        cdef int64_t earlier = 0
-        while earlier < self.part.count and self.part.neighbours[earlier] < self.vertex:
-            earlier += 1
+        cdef int64_t middle, earlier = 0, later = self.part.count
+        while earlier < later:  # a binary search, so that most of them are never read
+            middle = (earlier + later) // 2
+            if self.part.neighbours[middle] < self.vertex:
+                earlier = middle + 1
+            else:
+                later = middle
         self.part.neighbours += earlier
         self.part.count -= earlier
 
