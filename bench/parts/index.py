@@ -61,7 +61,7 @@ def _survey(bench: Bench, store: Path) -> Vertices:
 
 
 def _copy(bench: Bench, graph: Graph, name: str = "indexed") -> Path:
-    """A fresh copy of the graph's store. It is on the disk, so that no build has to wait for that."""
+    """A fresh copy of the graph's store. It is synced, so that no build has to wait for that."""
     copy = bench.folder / name
     shutil.rmtree(copy, ignore_errors=True)
     shutil.copytree(bench.store(graph), copy)
