@@ -87,7 +87,7 @@ NAMED = {
     "list, in a column": lambda edges: (
         "name,friends\n" + lists(edges, "{u},{all}", ";", "G{}".format)
     ),
-    "matrix, trailing commas": lambda edges: labelled(edges).to_csv(lineterminator=",\n"),
+    "matrix, trailing commas": lambda edges: labelled(edges).to_csv().replace("\n", ",\n"),
     "matrix, NA": lambda edges: labelled(edges).to_csv().replace(",0", ",NA"),
     "sif": lambda edges: sif(edges, " "),
     "sif, tabs": lambda edges: sif(edges, "\t"),
