@@ -72,6 +72,7 @@ def test_walking_from_the_groups_to_a_circle_and_back(visit, server, novel, sugg
     page.go_back()
     expect(page.locator("h1")).to_have_text("The circle of Fantine")
     page.go_back()
+    answered(page, opening)
     expect(page.locator("h1")).to_contain_text("close-knit groups in novel")
     assert dots(page) == groups(novel, suggested) and facts(page)["Id"] == "Fantine"
 
@@ -94,6 +95,7 @@ def test_every_control_changes_the_question(visit, server, novel):
     page.go_back()  # one drag is one step
     answered(page, "gamma=2&disjoint=true")
     page.go_forward()
+    answered(page, "gamma=1&disjoint=true")
 
     page.get_by_role("button", name="More groups").click()
     answered(page, "gamma=1&disjoint=true&k=20")
@@ -214,6 +216,21 @@ def test_a_slow_search_shows_its_progress_and_its_groups_and_can_be_cancelled(
         expect(page.locator("#status")).to_contain_text("Cancelled after 2 groups")
     page.get_by_role("button", name="Try again").click()
     expect(page.locator(".card")).to_have_count(len(expected))
+
+
+def test_the_groups_stay_while_more_are_slow_to_come(visit, server, novel, monkeypatch):
+    page = visit(f"{server.url}?gamma=1&disjoint=true")
+    expect(page.locator("#curve-note")).to_contain_text("of 77 vertices")
+    answered(page, "gamma=1&disjoint=true")
+    first_ten = groups(novel, 1)
+    with Gate(monkeypatch, after=2):
+        page.get_by_role("button", name="More groups").click()
+        expect(page.locator("#status")).to_contain_text("Searching, 25%")
+        assert dots(page) == first_ten
+        page.get_by_role("button", name="More groups").click()  # an impatient one asks for no more
+    answered(page, "gamma=1&disjoint=true&k=20")
+    assert dots(page) == groups(novel, 1, k=20)
+    expect(page.locator(".card").nth(10)).to_be_in_viewport()
 
 
 def test_a_large_store_without_an_index_works_and_a_new_one_is_noticed(

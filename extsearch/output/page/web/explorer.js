@@ -33,6 +33,7 @@ export class Explorer {
     this.controls = new Controls(this.overview, () => this.showSomeCircle());
     this.search = null;
     this.isLingering = false;
+    this.keptGroups = 0; // how many of this search's groups were drawn before it began
     this.hadCores = false; // when the search began
     this.storeNote = null;
     this.frame = null; // the animation frame that will show what has arrived
@@ -42,10 +43,7 @@ export class Explorer {
     new Finder(matchesFor, ({ id }) => askForCircle(id), "No name or id starts so.");
     setUpDownloads(this.status);
     offerDownloads(false);
-    byId("more").addEventListener("click", () => {
-      const k = Math.min(this.search.groups.length + MORE_GROUPS, this.search.end.mostGroups);
-      ask(questionWith({ k }), { choice: currentChoice() });
-    });
+    byId("more").addEventListener("click", () => this.askForMore());
     byId("show-circle").addEventListener("click", () => {
       askForCircle(currentChoice().vertex);
       byId("title").focus({ preventScroll: true }); // the button is about to go
@@ -76,10 +74,18 @@ export class Explorer {
     }
   }
 
+  askForMore() {
+    const { groups, end } = this.search;
+    if (!end) return; // the button belongs to the last answer, which is still on the screen
+    const k = Math.min(groups.length + MORE_GROUPS, end.mostGroups);
+    ask(questionWith({ k }), { choice: currentChoice() });
+  }
+
   startSearch() {
     this.search?.cancel();
     const search = new Search(currentQuestion(), () => search === this.search && this.showSoon());
     this.search = search;
+    this.keptGroups = this.isShowingAnswerOf(search) ? drawnGroups(this.shown) : 0;
     this.hadCores = this.overview.cores !== null;
     this.isLingering = true;
     setTimeout(() => {
@@ -89,6 +95,10 @@ export class Explorer {
     }, LINGER_MILLISECONDS);
     this.status.begin("searching", () => search.cancel());
     document.querySelector("main").setAttribute("aria-busy", true);
+  }
+
+  isShowingAnswerOf(search) {
+    return this.shown && withoutCount(this.shown.question) === withoutCount(search.question);
   }
 
   showSoon() {
@@ -101,21 +111,20 @@ export class Explorer {
   showSearch() {
     const { search } = this;
     if (search.progress) this.status.progress = search.progress;
-    if (this.isLingering && !search.isOver) return;
+    // However long more of an answer takes, the part that is drawn stays until there is more.
+    const isCatchingUp = this.keptGroups > 0 && drawnGroups(search) <= this.keptGroups;
+    if ((this.isLingering || isCatchingUp) && !search.isOver) return;
     this.noticeAnotherStore();
     // Most events tell only of progress, and leave the answer as it is.
     const state = [search.groups.length, search.drawing, search.isOver];
     if (state.every((part, at) => part === this.shownState?.[at]) && this.shown === search) return;
-    const before = this.shown;
+    const isAnotherAnswer = this.shown && !this.isShowingAnswerOf(search);
     this.shownState = state;
     this.shown = search;
 
     this.showAnswer();
-    if (before && withoutCount(before.question) !== withoutCount(search.question)) {
-      this.view.scrollToStart();
-    } else if (before && before.groups.length < search.groups.length) {
-      this.view.scrollToGroup(before.groups.length);
-    }
+    if (isAnotherAnswer) this.view.scrollToStart();
+    else if (this.keptGroups > 0 && !isCatchingUp) this.view.scrollToGroup(this.keptGroups);
     showCommand(search.command);
     offerDownloads(Boolean(search.end && search.drawing));
     this.offerMore();
@@ -200,6 +209,10 @@ export class Explorer {
       this.status.tell(asSentence(error.message), "Close", () => this.status.hide());
     }
   }
+}
+
+function drawnGroups(search) {
+  return search.drawing?.colours.length ?? 0;
 }
 
 /** Two questions that are the same but for their `k` are one answer, with more or less shown. */
