@@ -8,7 +8,15 @@ from extsearch.api.cores import Profile, VertexTable
 from extsearch.api.member_rows import added_fields, member_batches, member_columns
 from extsearch.api.members import Members
 from extsearch.api.portion import Heaviest, Portion, heaviest
-from extsearch.api.search import Search, Stats, marked_explanation, resources_of, store_facts, watch
+from extsearch.api.search import (
+    Search,
+    Stats,
+    index_bytes_read,
+    marked_explanation,
+    resources_of,
+    store_facts,
+    watch,
+)
 from extsearch.api.store import Store, index_hint, influence_within, open
 from extsearch.api.subgraph import Subgraph
 from extsearch.api.tables import read_table
@@ -49,6 +57,7 @@ __all__ = [
     "completions",
     "convert",
     "heaviest",
+    "index_bytes_read",
     "index_hint",
     "influence_within",
     "marked_explanation",

@@ -3,6 +3,7 @@
 from extsearch.api.store import Store
 from extsearch.api.store_source import StoreSource
 from extsearch.base.progress import Progress
+from extsearch.base.wording import counted
 from extsearch_converters.job import Job
 from extsearch_converters.stages import Removals, repeats_note
 
@@ -34,19 +35,17 @@ def summarise(store: Store, job: Job, removed: Removals, progress: Progress) -> 
 
 def _changes(store: Store, job: Job, removed: Removals) -> str | None:
     """How the store differs from the one that it updates, or else from its inputs."""
-    vertices = "1 vertex" if removed["vertices"] == 1 else f"{removed['vertices']:,} vertices"
+    vertices = counted(removed["vertices"], "vertex", "vertices")
+    edges = counted(removed["edges"], "edge")
     if isinstance(job.base, StoreSource) and (job.removes or len(job.sources) > 1):
         # An edge that came in and was removed at once is neither added nor removed.
         added = store.edges - (job.base.metadata.edges - removed["base_edges"])
-        changes = f"added {_edges(max(added, 0))} and removed {_edges(removed['base_edges'])}"
+        lost = counted(removed["base_edges"], "edge")
+        changes = f"added {counted(max(added, 0), 'edge')} and removed {lost}"
         return f"{changes} and {vertices}" if job.without_vertices else changes
     if not job.without_vertices:
-        return f"removed {_edges(removed['edges'])}" if job.without else None
+        return f"removed {edges}" if job.without else None
     if job.options.project:  # which never makes the edges of those vertices
         before = f"removed {vertices} before projecting"
-        return f"{before}, and {_edges(removed['edges'])} after" if job.without else before
-    return f"removed {_edges(removed['edges'])} and {vertices}"
-
-
-def _edges(count: int) -> str:
-    return "1 edge" if count == 1 else f"{count:,} edges"
+        return f"{before}, and {edges} after" if job.without else before
+    return f"removed {edges} and {vertices}"

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from extsearch.api.community import Community, origin_of, positions_of
 from extsearch.api.members import Members
 from extsearch.api.store import Store
+from extsearch.base.ascending import ABSENT, places_in
 from extsearch.base.budget import Budget
 from extsearch.search.cohesion import cohesion_of
 from extsearch.search.orders.stored import Stored
@@ -21,8 +22,6 @@ from extsearch.store.edges import as_pairs
 from extsearch.store.reader import Reader
 
 Words = NDArray[np.uint32]
-
-_ABSENT = -1
 
 
 class Heaviest(NamedTuple):
@@ -46,7 +45,7 @@ def heaviest(community: Community, which: str, most: int) -> Heaviest:
     """The first `most` of its "new" or of "all" its members, and any chosen ones beyond those."""
     origin, listed = origin_of(community), positions_of(community, which)
     chosen = np.array(origin.chosen, np.uint32)
-    chosen = chosen[_places_in(listed, chosen) != _ABSENT]
+    chosen = chosen[places_in(listed, chosen) != ABSENT]
     positions = np.union1d(listed[:most], chosen)
     return Heaviest(
         community,
@@ -112,13 +111,7 @@ class Portion:
     def _among_members(self, pairs: Words) -> NDArray[np.intp]:
         """Those pairs of ranks of which both are members, as pairs of indices into `members`."""
         ascending = self.ranks[self._by_rank]
-        pairs = pairs[_places_in(ascending, pairs[:, 0]) != _ABSENT]
-        places = _places_in(ascending, pairs)
-        indices: NDArray[np.intp] = self._by_rank[places[places[:, 1] != _ABSENT]]
+        pairs = pairs[places_in(ascending, pairs[:, 0]) != ABSENT]
+        places = places_in(ascending, pairs)
+        indices: NDArray[np.intp] = self._by_rank[places[places[:, 1] != ABSENT]]
         return indices
-
-
-def _places_in(ascending: Words, wanted: Words) -> NDArray[np.intp]:
-    """The index of each wanted value, or `_ABSENT`. `ascending` must not be empty."""
-    places = ascending.searchsorted(wanted)
-    return np.where(ascending.take(places, mode="clip") == wanted, places, _ABSENT)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.base.arguments import wrong_type
+from extsearch.base.ascending import ABSENT, places_in
 from extsearch.base.budget import MIB
 from extsearch.base.errors import BudgetError, InputError, UsageError, quoted
 from extsearch.base.progress import Progress
@@ -43,7 +44,7 @@ def read_listed(reader: Reader, query: Query, resources: Resources) -> Weighted:
         return Weighted(among, reader.take("weights", among))
     resources = replace(resources, budget=resources.budget.less(among.nbytes))
     ranks, weights = _read_weights(reader, query, resources)
-    kept = among.take(among.searchsorted(ranks), mode="clip") == ranks
+    kept = places_in(among, ranks) != ABSENT
     if not kept.any():
         raise InputError(
             f"{argument('--among')} and {argument('--weights')} have no vertex in common; check "

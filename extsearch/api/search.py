@@ -316,6 +316,11 @@ def store_facts(search: Search) -> dict[str, Any]:
     return stored_facts(search._reader.store)  # noqa: SLF001
 
 
+def index_bytes_read(search: Search) -> int:
+    """How many of the bytes that the search has read were the index's."""
+    return search._reader.fetcher.index_bytes_read  # noqa: SLF001
+
+
 def resources_of(search: Search) -> Resources:
     """What the search may use, and so what is free for other work once it has ended."""
     return search._engine.resources  # noqa: SLF001

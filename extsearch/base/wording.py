@@ -63,6 +63,11 @@ def _keyword(name: str) -> str:
     return name.lstrip("-").replace("-", "_")
 
 
+def flag_for(keyword: str) -> str:
+    """The flag that mirrors one of the library's keywords: `--min-influence`, or `-k`."""
+    return f"-{keyword}" if len(keyword) == 1 else f"--{keyword.replace('_', '-')}"
+
+
 def _escape_marks(text: str) -> str:
     """Spells out any mark that a user's value holds, which would otherwise end the piece early."""
     return re.sub(f"[{_MARKS}]", lambda mark: f"\\u{ord(mark[0]):04x}", text)
@@ -76,6 +81,11 @@ def as_flags(message: str) -> str:
 def as_keywords(message: str) -> str:
     """The message as the library shows it."""
     return _MARKED.sub(r"\g<keywords>", message)
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """Such as "1 link" or "1,024 links". Give the `plural` if it does not just add an s."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {plural or f'{noun}s'}"
 
 
 def listed(words: Sequence[str], conjunction: str) -> str:

@@ -21,6 +21,7 @@ from extsearch.api import Stats
 from extsearch.base.budget import MIB, child_environment, format_size
 from extsearch.base.errors import ExtsearchError, UsageError
 from extsearch.base.progress import current_progress
+from extsearch.base.wording import flag_for
 from extsearch.cli import options, question
 from extsearch.cli.progress import showing_status
 
@@ -84,9 +85,9 @@ def _as_flags(keywords: dict[str, Any]) -> list[str]:
     """The flags of `extsearch query` that give these keywords of `Store.search`."""
     flags = []
     for keyword, value in keywords.items():
-        flag = f"--{keyword.replace('_', '-')}"
+        flag = flag_for(keyword)
         if keyword == "k":
-            flags += ["--all"] if value is None else ["-k", str(value)]
+            flags += ["--all"] if value is None else [flag, str(value)]
         elif value is True:
             flags.append(flag)
         elif isinstance(value, list | tuple):

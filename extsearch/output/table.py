@@ -7,7 +7,7 @@ that the store could give, and not as the largest that it does give.
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TextIO
 
-from extsearch.api import Community, Search, store_facts
+from extsearch.api import Community, Search, index_bytes_read, store_facts
 from extsearch.base.budget import format_size
 from extsearch.output.escape import visible
 from extsearch.output.text import COLUMN_GAP, paragraph, shorten, terminal_width, wrapped
@@ -133,8 +133,8 @@ def _summary(search: Search) -> str:
     time = f"{1000 * stats.seconds:,.1f} ms"
     if stats.bytes_read <= store_bytes:
         return f"{loaded}; read {read} of {format_size(store_bytes)} in {time}."
-    if stats.bytes_read <= (with_index := store_bytes + store.info()["index_bytes"]):
-        return f"{loaded}; read {read} of {format_size(with_index)}, with the index, in {time}."
+    if stats.bytes_read - index_bytes_read(search) <= store_bytes:
+        return f"{loaded}; read {read} of the store and its index in {time}."
     query = search.query
     if query.closest or query.centres or query.has_own_vertices:
         ending = " to put the vertices in order"

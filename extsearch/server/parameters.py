@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from extsearch import api
 from extsearch.base.errors import UsageError, quoted
-from extsearch.base.wording import listed
+from extsearch.base.wording import flag_for, listed
 
 Json = Mapping[str, object]
 Values = dict[str, Any]  # by parameter name, for those that were given
@@ -35,7 +35,7 @@ class Parameter:
 
     @property
     def flag(self) -> str:
-        return "-k" if self.name == "k" else f"--{self.name.replace('_', '-')}"
+        return flag_for(self.name)
 
 
 def _integer_or(word: str) -> Json:

@@ -25,11 +25,23 @@ INFO = _record(
         "edges": _value("integer", "How many edges it has."),
         "max_degree": _value("integer", "The most neighbours of any vertex."),
         "weights": _value("string", "What influence is: pagerank, degree or given."),
+        "directed": _value("boolean", "Whether influence follows the edges' directions."),
+        "edge_weights": _value(["string", "null"], "The column that influence follows."),
+        "min_edge_weight": _value(["number", "null"], "Lighter rows were dropped."),
+        "project": _value(["string", "null"], "The side of two-mode data that was kept."),
+        "min_shared": _value(
+            ["integer", "null"], "The fewest shared groups that make an edge."
+        ),
+        "max_group": _value(["integer", "null"], "Larger groups were ignored."),
         "ids": _value("string", "integer or text."),
         "names": _value("boolean", "Whether vertices have names."),
+        "self_loops_dropped": _value("integer", "How many the input had."),
+        "repeats_dropped": _value("integer", "How many rows of the input repeated an edge."),
         "bytes": _value("integer", "The store's size, without its index."),
+        "chunks": _value("integer", "How many chunks its arrays have."),
         "format_version": _value("integer", "That of the store's layout."),
         "index": _value("boolean", "Whether it has a usable index."),
+        "index_bytes": _value("integer", "The index's size, or 0."),
     }
 )
 CORE = _record(

@@ -17,6 +17,8 @@ class Settings:
     most_listed: int = 2_000_000
     # A client that takes no data for this long loses its connection, and so its place.
     stalled_seconds: float = 60
+    # A request that is waiting its turn looks this often for whether its client has gone.
+    waking_seconds: float = 0.05
 
     # The explorer is told of progress this often, so a quicker search reports none.
     progress_seconds: float = 0.15

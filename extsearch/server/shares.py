@@ -13,10 +13,9 @@ from extsearch.base.budget import Budget
 from extsearch.base.cancellation import stop_if_cancelled
 from extsearch.base.errors import BudgetError
 from extsearch.base.progress import current_progress
+from extsearch.server.settings import settings
 
 Result = TypeVar("Result")
-
-_WAKING_SECONDS = 0.05  # a waiting task looks this often for whether its client has gone
 
 
 class Shares:
@@ -63,7 +62,7 @@ class Shares:
             try:
                 while self._queue[0] is not ticket or self._free < shares:
                     current_progress().stage("waiting for other searches", None)
-                    self._changed.wait(_WAKING_SECONDS)
+                    self._changed.wait(settings.waking_seconds)
                     stop_if_cancelled()
                 self._free -= shares
             finally:

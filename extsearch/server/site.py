@@ -27,7 +27,6 @@ _CONNECTION_BYTES = 12 * MIB
 _LOOKUP_BYTES = 16 * MIB  # a window of names in its several spellings, or an index's chunks
 _LEAST_SEARCH_BYTES = 64 * MIB  # the fixed items of a search for a circle, and its drawing
 _LEAST_SHARE_BYTES = 96 * MIB  # with less, most searches would start again with the whole budget
-_WAKING_SECONDS = 0.05  # a waiting request looks this often for whether its client has gone
 _MOST_COMPLETIONS = 20
 
 
@@ -72,7 +71,7 @@ class Site:
 
     def core_numbers(self, store: api.Store) -> api.CoreNumbers:
         """The first request that asks reads the whole store for them, and any others wait."""
-        while not self._finding_core_numbers.acquire(timeout=_WAKING_SECONDS):
+        while not self._finding_core_numbers.acquire(timeout=settings.waking_seconds):
             current_progress().stage("waiting for the core numbers", None)
             stop_if_cancelled()
         try:

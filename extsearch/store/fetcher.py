@@ -7,10 +7,11 @@ the files that are likely to be wanted next are prefetched: asked for before the
 import threading
 from collections import defaultdict
 from collections.abc import Container, Iterable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from extsearch.store.files import Files
-from extsearch.store.format import DTYPES, Array, chunk_key, metadata_key
+from extsearch.store.format import DTYPES, INDEX, Array, chunk_key, metadata_key
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
@@ -35,19 +36,21 @@ class Fetcher:
         self._files = files
         self._lock = threading.RLock()
         self.bytes_read = bytes_read
+        self.index_bytes_read = 0  # which are among those
         self.chunks_read = 0
 
     def chunk(self, array: Array, index: int) -> bytes | None:
         """The file of one chunk, or None if it is missing."""
-        return self._count_chunk(self._files.fetch(chunk_key(array.name, index)))
+        key = chunk_key(array.name, index)
+        return self._count_chunk(key, self._files.fetch(key))
 
     def metadata(self, array: Array) -> bytes | None:
         """The array's zarr.json, or None if it is missing."""
-        return self._count_bytes(self._files.fetch(metadata_key(array.name)))
+        return self.file(metadata_key(array.name))
 
     def file(self, key: str) -> bytes | None:
         """Any other file, or None if it is missing."""
-        return self._count_bytes(self._files.fetch(key))
+        return self._count_bytes(key, self._files.fetch(key))
 
     def prefetch_starts(self, arrays: Iterable[Array]) -> None:
         """Says that the metadata and the first chunk of each array are likely to be wanted."""
@@ -59,17 +62,19 @@ class Fetcher:
     def cancel_prefetches(self) -> None:
         """Drops what was prefetched for scans, to free its memory."""
 
-    def _count_bytes(self, content: bytes | None) -> bytes | None:
+    def _count_bytes(self, key: str, content: bytes | None) -> bytes | None:
         if content is not None:
             with self._lock:
                 self.bytes_read += len(content)
+                if key.startswith(f"{INDEX}/"):
+                    self.index_bytes_read += len(content)
         return content
 
-    def _count_chunk(self, content: bytes | None) -> bytes | None:
+    def _count_chunk(self, key: str, content: bytes | None) -> bytes | None:
         if content is not None:
             with self._lock:
                 self.chunks_read += 1
-        return self._count_bytes(content)
+        return self._count_bytes(key, content)
 
 
 class RemoteFetcher(Fetcher):
@@ -153,10 +158,11 @@ class RemoteFetcher(Fetcher):
 
     def _start_chunk(self, array: Array, index: int) -> "Future[bytes | None]":
         key = chunk_key(array.name, index)
-        return self._remote.start(key, _largest_file(array), self._count_chunk)
+        return self._remote.start(key, _largest_file(array), partial(self._count_chunk, key))
 
     def _start_metadata(self, array: Array) -> "Future[bytes | None]":
-        return self._remote.start(metadata_key(array.name), _LARGEST_METADATA, self._count_bytes)
+        key = metadata_key(array.name)
+        return self._remote.start(key, _LARGEST_METADATA, partial(self._count_bytes, key))
 
 
 def _largest_file(array: Array) -> int:

@@ -55,9 +55,10 @@ def test_many_children_are_counted(tmp_path):
     assert last[4] == "1, 2, 3, 4, 5, and 4 more, plus 99"
 
 
-def test_reading_more_than_the_store_is_explained(tmp_path, tiny, monkeypatch):
+@pytest.mark.parametrize("index", [False, True])
+def test_reading_more_than_the_store_is_explained(tmp_path, tiny, monkeypatch, index):
     tiny(edge_chunk=64, edge_room=4000)
-    extsearch.convert(list(itertools.combinations(range(200), 2)), tmp_path / "s")
+    extsearch.convert(list(itertools.combinations(range(200), 2)), tmp_path / "s", index=index)
     monkeypatch.setattr(store_settings, "most_cached_edge_bytes", 0)
     closing = rows(run("query", tmp_path / "s", "--gamma", 199).stdout)[1]
     assert "more than the store's" in closing and "--memory" in closing
@@ -66,4 +67,4 @@ def test_reading_more_than_the_store_is_explained(tmp_path, tiny, monkeypatch):
 def test_what_is_read_of_an_index_is_not_called_reading_again(tmp_path):
     store = extsearch.convert(CLIQUE, tmp_path / "store", index=True)
     closing = " ".join(run("query", store.address, "--around", 1).stdout.split())
-    assert "with the index" in closing and "more than once" not in closing
+    assert "the store and its index" in closing and "more than once" not in closing

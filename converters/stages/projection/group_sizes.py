@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from extsearch.base.budget import format_size
 from extsearch.base.errors import StoreError, quoted
-from extsearch.base.wording import argument, flag, listed
+from extsearch.base.wording import argument, counted, flag, listed
 from extsearch_converters.options import Options
 
 _NAMED_GROUPS = 3  # in a message
@@ -45,7 +45,7 @@ class GroupSizes:
     def notes(self) -> list[tuple[str, bool]]:
         """Say how many pairs there are, and whether a few groups make most of them."""
         groups = "1 group makes" if self._used == 1 else f"{self._used:,} groups make"
-        summary = f"{groups} {self.pairs:,} {'pair' if self.pairs == 1 else 'pairs'}"
+        summary = f"{groups} {counted(self.pairs, 'pair')}"
         if ignored := len(self.is_used) - int(np.count_nonzero(self.is_used)):
             larger = "1 group" if ignored == 1 else f"{ignored:,} groups"
             summary += f"; ignored {larger} of over {self._options.max_group:,} members"

@@ -9,6 +9,7 @@ from dataclasses import fields
 from typing import TypedDict
 
 from extsearch import api
+from extsearch.base.wording import flag_for
 from extsearch.output.escape import visible
 from extsearch.output.pictures.answer import Answer, names_added
 from extsearch.output.pictures.scene import Scene
@@ -140,7 +141,7 @@ def command_for(store: str, query: api.Query, with_folders: bool = True) -> str 
     words = ["extsearch", "query", f"./{store}" if store.startswith("-") else store]
     for field in fields(query):
         value = getattr(query, field.name)
-        flag = "-k" if field.name == "k" else f"--{field.name.replace('_', '-')}"
+        flag = flag_for(field.name)
         if field.name in ("around", "containing"):
             for one in query.centres if field.name == "around" else query.wanted:
                 words += [flag, str(one)]

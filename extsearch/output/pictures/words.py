@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from extsearch.api import Community, Query
-from extsearch.base.wording import listed, without_secrets
+from extsearch.base.wording import counted, listed, without_secrets
 from extsearch.output.escape import visible
 
 _TRIANGLES_BELOW_GAMMA = 2  # each edge of a truss is in this many fewer triangles than γ
@@ -26,11 +26,6 @@ class Words(NamedTuple):
 def store_name(address: str) -> str:
     """The last part of a store's path or URL, which gives away nothing of where it is kept."""
     return visible(Path(without_secrets(address)).name)
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as "1 link" or "1,024 links"."""
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def words_of_search(

@@ -49,8 +49,10 @@ class Passes:
 
     def __init__(self, graph: Adjacency, source: EdgeSource) -> None:
         self._graph = graph
-        lanes, self.room = _share_room(source)  # the room that is left for the lists
-        self._parts = source.parts(lanes)
+        self._parts = source.parts(settings.lanes or _most_lanes(source))
+        self.room = source.room()  # for the lists
+        if not settings.lanes:  # a test's lanes are free, as its room may be a few words
+            self.room -= _lane_bytes(source) * (len(self._parts) - 1)
         self._lanes = [Lane(graph, is_first=number == 0) for number in range(len(self._parts))]
 
     def count_degrees(self) -> None:
@@ -91,15 +93,16 @@ class Passes:
                 has_ended.set()
 
 
-def _share_room(source: EdgeSource) -> tuple[int, int]:
-    """How many lanes to start, and the bytes that they leave. They never push lists out of memory
-    that would have been sure to fit."""
+def _most_lanes(source: EdgeSource) -> int:
+    """How many lanes pay and fit. They never push lists out of memory that were sure to fit."""
     edges, room = source.most_edges(), source.room()
-    if settings.lanes:
-        return settings.lanes, room
-    lane_bytes = WORD_BYTES * source.vertices + buffer_bytes(source.order.edge_chunk)
     spare = room - 2 * WORD_BYTES * edges
-    fitting = 1 + max(spare if spare >= 0 else int(_LARGEST_SHARE * room), 0) // lane_bytes
+    room_for_lanes = spare if spare >= 0 else max(int(_LARGEST_SHARE * room), 0)
+    fitting = 1 + room_for_lanes // _lane_bytes(source)
     worth_starting = max(edges // _LEAST_EDGES_A_LANE, 1)
-    lanes = min(source.resources.threads, _MOST_LANES, worth_starting, fitting)
-    return lanes, room - lane_bytes * (lanes - 1)
+    return min(source.resources.threads, _MOST_LANES, worth_starting, fitting)
+
+
+def _lane_bytes(source: EdgeSource) -> int:
+    """What each lane after the first takes: a word for each vertex, and buffers for reading."""
+    return WORD_BYTES * source.vertices + buffer_bytes(source.order.edge_chunk)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from extsearch.base.ascending import ABSENT, places_in
 from extsearch.base.errors import BudgetError
 from extsearch.search.orders.neighbourhoods import Neighbourhoods, Vertices
 from extsearch.search.settings import settings
@@ -47,8 +48,7 @@ class Indexed:
         if neighbours is None:
             return self._fall_back().next_hop(hops)
         for nearer in hops[-2:]:  # no edge spans more than one hop
-            places = nearer.searchsorted(neighbours)
-            neighbours = neighbours[nearer.take(places, mode="clip") != neighbours]
+            neighbours = neighbours[places_in(nearer, neighbours) == ABSENT]
         return _in_growing_parts(neighbours, before=sum(map(len, hops)))
 
     def degrees(self, vertices: Vertices) -> NDArray[np.uint32]:
@@ -112,10 +112,9 @@ class Indexed:
 
 def _edges_within(vertices: Vertices, lists: list[Vertices]) -> NDArray[np.intp]:
     """The edges from each vertex to those of its list that are `vertices` too, as indices."""
-    neighbours = np.concatenate(lists)
-    places = vertices.searchsorted(neighbours)
+    places = places_in(vertices, np.concatenate(lists))
     owners = np.repeat(np.arange(len(vertices)), [len(one) for one in lists])
-    is_within = vertices.take(places, mode="clip") == neighbours
+    is_within = places != ABSENT
     return np.column_stack([places[is_within], owners[is_within]])
 
 
