@@ -29,9 +29,7 @@ INFO = _record(
         "edge_weights": _value(["string", "null"], "The column that influence follows."),
         "min_edge_weight": _value(["number", "null"], "Lighter rows were dropped."),
         "project": _value(["string", "null"], "The side of two-mode data that was kept."),
-        "min_shared": _value(
-            ["integer", "null"], "The fewest shared groups that make an edge."
-        ),
+        "min_shared": _value(["integer", "null"], "The fewest shared groups that make an edge."),
         "max_group": _value(["integer", "null"], "Larger groups were ignored."),
         "ids": _value("string", "integer or text."),
         "names": _value("boolean", "Whether vertices have names."),

@@ -41,6 +41,10 @@ def adjacency_lists(graph: Adjacency, source: EdgeSource, first: int = 0) -> Ite
     passes = Passes(graph, source)
     try:
         words, unpruned_words = _prune(graph, passes, first)
+        if words is not None and WORD_BYTES * words > passes.room and source.free_room():
+            del passes  # so that two sets of lanes are never held
+            passes = Passes(graph, source)
+            words, _ = _prune(graph, passes, first)
         with contextlib.ExitStack() as files:
             if words is not None:
                 _fill(graph, source, passes, words, files)

@@ -23,9 +23,8 @@ class FullScan:
         return self.order.edges_within(self.vertices)
 
     def parts(self, most: int) -> list[Part]:
-        return [
-            functools.partial(self._rows, one) for one in self.order.stretches(self.vertices, most)
-        ]
+        stretches = self.order.stretches(0, self.vertices, most)
+        return [functools.partial(self._rows, stretch) for stretch in stretches]
 
     def _rows(self, stretch: Stretch, start: int) -> Iterator[Rows]:
         self.passes += stretch.is_first
@@ -34,3 +33,6 @@ class FullScan:
 
     def room(self) -> int:
         return self.edge_room
+
+    def free_room(self) -> bool:
+        return False

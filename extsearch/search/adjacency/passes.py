@@ -43,6 +43,10 @@ class EdgeSource(Protocol):
     def room(self) -> int:
         """The bytes that are free for working on the edges."""
 
+    def free_room(self) -> bool:
+        """Add to that room, for lists that don't fit it. Returns whether it could, in which case
+        the parts have changed."""
+
 
 class Passes:
     """The passes that building one graph's lists makes."""

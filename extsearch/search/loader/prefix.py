@@ -4,12 +4,13 @@ The prefix is the first vertices of an order, each with its *row* of edges to ea
 round of a search extends it, in one piece or in several, and peels it in passes over the rows.
 
 A vertex that has been found in a core is *settled*, and no later round needs an edge between two
-such. Those are evicted before the prefix is next extended. If the rest outgrow their room, they are
-dropped, and every pass reads the prefix from the order again. Edges are held once more when enough
-of them have settled. Rows are counted in 32-bit words: one for an edge, and a header for each row.
+such. Those are evicted before the prefix is next extended. If the rest leave no room for more rows,
+every pass reads the later ones from the order again. Those are held too, once enough edges have
+settled. Rows are counted in 32-bit words: one for an edge, and a header for each row.
 """
 
 import functools
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
@@ -29,10 +30,9 @@ from extsearch.store._rows import MOST_WORDS_AN_EDGE, RUN_HEADER_WORDS, WORD_BYT
 
 # A held edge takes one word, and one more in the adjacency list of each of its ends.
 _ROOM_FOR_A_HELD_WORD = 3 * WORD_BYTES
-# Rows that fill more of their room than this are dropped, as only small pieces could be added.
+# No rows are added to those that fill more of their room than this, as the pieces would be small.
 _FULLEST_WORTH_EXTENDING = 1 / 2
-# Dropped rows are held again once they would fill less than this, which leaves room to grow,
-# so that they are not dropped again at once.
+# All rows are held again once they would fill less than this, which leaves them room to grow.
 _FULLEST_WORTH_RELOADING = 1 / 3
 
 
@@ -51,12 +51,13 @@ class Prefix:
         self.goal = 0  # the vertices of the current round, which may be loaded in several pieces
         self.pieces = 0  # so far, for the statistics
         self.bytes_spilled = 0  # which the adjacency lists add to
-        self._held: Rows | None = self._empty_rows()
+        self._held = self._empty_rows()
+        self._held_vertices = 0  # whose rows those are; the rest are read again in every pass
         self._eviction: _Eviction | None = None
 
     def extend(self, goal: int) -> None:
         """Grow towards `goal` vertices, which must be more than there are. It stops short if that
-        keeps the edges in memory. If not one more row fits, it drops them and goes all the way."""
+        keeps the edges in memory. If no more rows are worth holding, it goes all the way."""
         self.goal = goal
         self.pieces += 1
         before = self.vertices
@@ -64,10 +65,11 @@ class Prefix:
         self._evict(word_limit)
         self.resources.progress.stage("searching", self.order.reader.metadata.edges)
         self.resources.progress.reach(self.edges)
-        if self._held is not None and self._held.size <= _FULLEST_WORTH_EXTENDING * word_limit:
-            self._load(self._held, word_limit)
+        if self._holds_all and self._held.size <= _FULLEST_WORTH_EXTENDING * word_limit:
+            self._load(word_limit)
         if self.vertices == before:
-            self.drop_held()
+            if self._held.size > word_limit:  # which falls as the vertices take more
+                self.drop_held()
             self.vertices = goal
             self.edges = self.order.edges_within(goal)
 
@@ -82,14 +84,18 @@ class Prefix:
         self._eviction = _Eviction(graph, most_edges_left)
 
     def most_edges(self) -> int:
-        return self.edges if self._held is None else min(self._held.size, self.edges)
+        unheld = 0 if self._holds_all else self.edges - self.order.edges_within(self._held_vertices)
+        return min(self._held.size + unheld, self.edges)
 
     def parts(self, most: int) -> list[Part]:
-        if self._held is None:
-            stretches = self.order.stretches(self.vertices, most)
-            return [functools.partial(self._read_again, stretch) for stretch in stretches]
+        if not self._holds_all:
+            first, *others = self.order.stretches(self._held_vertices, self.vertices, most)
+            return [
+                functools.partial(self._held_and_then, first),
+                *(functools.partial(self._read_again, stretch) for stretch in others),
+            ]
         if most == 1 or not self._held.size:
-            return [lambda _start: self.blocks()]
+            return [lambda _start: [self._held]]
         blocks = self._held.cut(settings.held_block_words)
         length = math.ceil(len(blocks) / most)
         shares = (blocks[first : first + length] for first in range(0, len(blocks), length))
@@ -97,21 +103,32 @@ class Prefix:
 
     def blocks(self) -> Iterable[Rows]:
         """Every edge that is still needed, perhaps among others."""
-        if self._held is None:
-            return self._read_again(Stretch(self.order, 0, self.vertices), 0)
-        return [self._held]
+        [whole] = self.parts(1)
+        return whole(0)
 
     def room(self) -> int:
         """The bytes that are free for working on the edges."""
-        held_words = 0 if self._held is None else self._held.size
-        return self.plan.edge_room(self.vertices) - WORD_BYTES * held_words
+        return self.plan.edge_room(self.vertices) - WORD_BYTES * self._held.size
+
+    def free_room(self) -> bool:
+        """The room is sure to hold the lists of held rows, so only others can need more."""
+        is_worth_it = self._held.size > 0 and not self._holds_all
+        if is_worth_it:
+            self.drop_held()
+        return is_worth_it
 
     def drop_held(self) -> None:
-        self._held = None
+        self._held = self._empty_rows()
+        self._held_vertices = 0
 
     def close(self) -> None:
-        self._held = self._eviction = None
+        self._held = Rows(0)
+        self._eviction = None
         self.order.close()
+
+    @property
+    def _holds_all(self) -> bool:
+        return self._held_vertices == self.vertices
 
     # A subclass may override these four, to leave edges out as they are decoded.
 
@@ -142,9 +159,9 @@ class Prefix:
         most_words = min(self._word_limit(0), MOST_WORDS_AN_EDGE * self.order.reader.metadata.edges)
         return Rows(most_words + MOST_WORDS_AN_EDGE * self.order.edge_chunk)
 
-    def _load(self, held: Rows, word_limit: int) -> None:
-        """Append whole rows to `held`, until the goal, the word limit or the end of the piece."""
-        order = self.order
+    def _load(self, word_limit: int) -> None:
+        """Hold more whole rows, until the goal, the word limit or the end of the piece."""
+        order, held = self.order, self._held
         piece_end = self._piece_end()
         order.expect(self.vertices, self.goal)  # so that a remote store fetches ahead
         for first, offsets in order.windows(self.vertices, self.goal):
@@ -161,9 +178,14 @@ class Prefix:
                     unfiltered_from = held.size
                 first += count
                 offsets = offsets[count:]
-                self.vertices = first
+                self.vertices = self._held_vertices = first
                 self.edges = offsets.item(0)
                 self.resources.progress.reach(self.edges)
+
+    def _held_and_then(self, stretch: Stretch, start: int) -> Iterator[Rows]:
+        """Keeping the held rows beside those that are read again takes a fifth off a scan of a
+        social graph of 2^26 vertices in 4 GiB."""
+        return itertools.chain(_blocks_from([self._held], start), self._read_again(stretch, start))
 
     def _read_again(self, stretch: Stretch, start: int) -> Iterator[Rows]:
         title = f"reading the first {self.edges:,} edges again"
@@ -171,24 +193,20 @@ class Prefix:
         return self._filter_again(blocks, range(max(start, stretch.start), stretch.stop))
 
     def _evict(self, word_limit: int) -> None:
-        """Carry out the eviction that the last round left, and hold the rest if they now fit.
-        Holding them again takes a pass over the order."""
+        """Carry out the eviction that the last round left, and hold all rows if they now fit."""
         if self._eviction is None:
             return
         graph, edges_left = self._eviction
         self._eviction = None
-        if self._held is not None:
-            self._drop_settled(graph, self._held)
-            self._held.release()  # the memory past the rows that are left
-            return
-        most_rows = min(edges_left, self.vertices)
-        most_words = edges_left + RUN_HEADER_WORDS * most_rows
-        if most_words <= _FULLEST_WORTH_RELOADING * word_limit:
-            held = self._empty_rows()
-            for rows in self.blocks():
+        self._drop_settled(graph, self._held)
+        self._held.release()  # the memory past the rows that are left
+        most_words = edges_left + RUN_HEADER_WORDS * min(edges_left, self.vertices)
+        if not self._holds_all and most_words <= _FULLEST_WORTH_RELOADING * word_limit:
+            [rest] = self.order.stretches(self._held_vertices, self.vertices, most=1)
+            for rows in self._read_again(rest, 0):
                 self._drop_settled(graph, rows)
-                held.append(rows)
-            self._held = held
+                self._held.append(rows)
+            self._held_vertices = self.vertices
 
 
 def _blocks_from(blocks: list[Rows], start: int) -> Iterator[Rows]:

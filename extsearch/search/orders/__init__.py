@@ -87,9 +87,9 @@ class Order(ABC):
                     rows.clear()
             vertices = vertices[count:]
 
-    def stretches(self, vertices: int, most: int) -> list["Stretch"]:
-        """The first `vertices`, in up to that many stretches that threads can read at once."""
-        return [Stretch(self, 0, vertices)]
+    def stretches(self, start: int, stop: int, most: int) -> list["Stretch"]:
+        """These vertices, in up to that many stretches that threads can read at once."""
+        return [Stretch(self, start, stop, is_first=True)]
 
     def expect(self, start: int, stop: int) -> None:  # noqa: B027
         """A hint that the rows of these vertices will be asked for next, in order."""
@@ -101,8 +101,8 @@ class Order(ABC):
         """No more edges will be asked for."""
 
     def edges_within(self, vertices: int) -> int:
-        """How many edges the prefix of that many vertices has. It must not be empty."""
-        return int(next(self.windows(vertices - 1, vertices))[1][-1])
+        """How many edges the prefix of that many vertices has."""
+        return int(next(self.windows(vertices - 1, vertices))[1][-1]) if vertices else 0
 
     def weight(self, position: int) -> float:
         return float(next(self.weights(position))[1][0])
@@ -125,10 +125,7 @@ class Stretch(NamedTuple):
     order: Order
     start: int
     stop: int
-
-    @property
-    def is_first(self) -> bool:
-        return self.start == 0
+    is_first: bool  # of those that are read at once
 
     def rows(self, first: int, progress: Progress, title: str) -> Iterator[Rows]:
         """Their rows, without those of any vertices before `first`. The stretches of a pass keep

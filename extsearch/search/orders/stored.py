@@ -26,18 +26,20 @@ class Stored(Order):
     def decode(self, first: int, offsets: NDArray[np.uint64], rows: Rows) -> Iterator[None]:
         return edges.decode(self.reader, first, offsets, rows)
 
-    def stretches(self, vertices: int, most: int) -> list[Stretch]:
+    def stretches(self, start: int, stop: int, most: int) -> list[Stretch]:
         if most == 1 or self.reader.is_remote:  # whose fetcher follows one scan of an array
-            return super().stretches(vertices, most)
-        share = self.edges_within(vertices) // most
-        lengths = range(1, vertices + 1)
+            return super().stretches(start, stop, most)
+        earlier_edges = self.edges_within(start)
+        share = (self.edges_within(stop) - earlier_edges) // most
         cuts = [
-            bisect.bisect_left(lengths, share * number, key=self.edges_within)
+            bisect.bisect_left(
+                range(stop), earlier_edges + share * number, start, key=self.edges_within
+            )
             for number in range(1, most)
         ]
         return [
-            Stretch(Stored(self.reader.for_one_thread()), start, stop)
-            for start, stop in itertools.pairwise(sorted({0, *cuts, vertices}))
+            Stretch(Stored(self.reader.for_one_thread()), first, end, is_first=first == start)
+            for first, end in itertools.pairwise(sorted({start, *cuts, stop}))
         ]
 
     def expect(self, start: int, stop: int) -> None:
