@@ -42,8 +42,8 @@ def weighted_rmat(path: Path, scale: int, whole: bool) -> Path:
 
 
 def warm(path: Path) -> None:
-    """Read a file, off the clock, so that the first run to need it does not pay for the disk."""
-    if path.is_file():
-        with path.open("rb") as file:
+    """Read a file or a folder, off the clock, so that no run pays for the disk by coming first."""
+    for one in filter(Path.is_file, [path, *path.rglob("*")]):
+        with one.open("rb") as file:
             while file.read(2**24):
                 pass

@@ -102,9 +102,12 @@ class Comparison:
         }[job]
         if self._is_large:
             flags.append(self._graph.memory)
+        our_store, their_store = self._bench.store(self._graph), self._their_store()
+        files.warm(our_store)
+        files.warm(their_store)
         sides = [
-            (*EXTSEARCH, command, self._bench.store(self._graph), *flags),
-            (*self._program, command, self._their_store(), *flags),
+            (*EXTSEARCH, command, our_store, *flags),
+            (*self._program, command, their_store, *flags),
         ]
         ours, theirs = harness.median_runs(sides, self._repeats)
         if not agree(ours.output, theirs.output):

@@ -1,7 +1,7 @@
 """The first commands and the index on social 26, in 4G. Most jobs take minutes, and run once."""
 
 import extsearch
-from bench import graphs, harness
+from bench import files, graphs, harness
 from bench.context import Bench
 from bench.harness import EXTSEARCH
 from bench.parts import commands, index
@@ -18,6 +18,7 @@ def measure(bench: Bench) -> None:
     commands.record_graph(bench, graph)
     if "convert" in jobs and not bench.options.store:
         commands.measure_convert(bench, graph)
+    files.warm(store)
     top_ten = profile = None
     if "top-ten" in jobs:
         with bench.step(f"{graph.title}: top ten"):

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from extsearch.base.allocation import allocate
 from extsearch.base.resources import Resources
+from extsearch.base.threads import ordered_map
 from extsearch_converters.blocks import Texts, spans
 from extsearch_converters.stages.numbering.ids import count_mentions
 from extsearch_converters.stages.scratch.arrays import Arrays
@@ -59,12 +60,10 @@ class RankedGraph:
         return sorted_rows(self._sorter, self._resources, "writing the store")
 
     def weights(self) -> Iterator[NDArray[np.float64]]:
-        weights = self._arrays.weights.load()
-        return (weights.take(vertices) for vertices in self._by_rank())
+        return ordered_map(self._arrays.weights.load().take, self._by_rank(), self.threads)
 
     def integer_ids(self) -> Iterator[NDArray[np.int64]]:
-        ids = self._arrays.integer_ids.load()
-        return (ids.take(vertices) for vertices in self._by_rank())
+        return ordered_map(self._arrays.integer_ids.load().take, self._by_rank(), self.threads)
 
     def text_ids(self) -> Iterator[Texts]:
         ids = self._arrays.text_ids.load()

@@ -8,12 +8,15 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
+
+from numpy.typing import NDArray
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _SMALL_RESULTS_PER_THREAD = 8  # that may wait to be taken: enough to outlast one slow call
+_LEAST_SORTED_BY_TWO = 2**18  # entries; fewer are sorted before a second thread has paid
 _MOST_CALLS_BEHIND = 2  # one that runs and one that is ready, each holding its item in memory
 
 
@@ -139,3 +142,15 @@ def interruptibly(function: Callable[[], Result]) -> Result:
     Python handles a signal only between calls, so the call goes to a thread.
     """
     return in_background(function).result()
+
+
+def sort_in_place(values: NDArray[Any], threads: int) -> None:
+    """NumPy's sort, on threads, and open to Ctrl-C. Splitting at the median needs no memory."""
+    if threads <= 1 or len(values) < _LEAST_SORTED_BY_TWO:
+        interruptibly(values.sort)
+        return
+    middle = len(values) // 2
+    interruptibly(lambda: values.partition(middle))
+    upper_half = in_background(lambda: sort_in_place(values[middle:], threads // 2))
+    sort_in_place(values[:middle], threads - threads // 2)
+    upper_half.result()

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.base.allocation import Scalar, allocate
-from extsearch.base.threads import Crew, interruptibly
+from extsearch.base.threads import Crew, interruptibly, sort_in_place
 from extsearch_converters.blocks import spans
 
 Order = NDArray[np.uint32]
@@ -92,7 +92,7 @@ class Orders:
             result[span] = order.take((entries[span] & _LOW_DIGIT).view(np.int64))
 
         self._by_spans(pack, len(order))
-        interruptibly(entries.sort)
+        sort_in_place(entries, self.threads)
         self._by_spans(unpack, len(order))
         return result
 

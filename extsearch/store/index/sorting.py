@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.base.resources import Resources
-from extsearch.base.threads import interruptibly
+from extsearch.base.threads import interruptibly, sort_in_place
 
 _INTEGERS_AT_ONCE = 2**16  # bounds temporary arrays
 _ENTRY_OVERHEAD = 64  # bytes: a bytes object's header, its rounding, and its place in two lists
@@ -32,7 +32,7 @@ class _Block(NamedTuple):
 
 
 def sorted_with_places(
-    integers: NDArray[np.int64],
+    integers: NDArray[np.int64], threads: int
 ) -> Iterator[tuple[NDArray[np.int64], NDArray[np.int64]]]:
     """Blocks of the integers, ascending, and of the places that they had. They may be overwritten.
 
@@ -49,7 +49,7 @@ def sorted_with_places(
     for span in spans:
         places = np.arange(*span.indices(count))
         integers[span] = (integers[span] - least) << place_bits | places
-    interruptibly(integers.sort)
+    sort_in_place(integers, threads)
     for span in spans:
         yield (integers[span] >> place_bits) + least, integers[span] & (2**place_bits - 1)
 

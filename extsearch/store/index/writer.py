@@ -104,7 +104,7 @@ class IndexWriter:
             ids[first : first + len(values)] = values
         sorted_ids = self._writer.begin(format.SORTED_IDS, self._chunk)
         ranks = _RankWriter(self._writer, format.ID_RANKS, self._chunk)
-        for some_ids, their_ranks in sorted_with_places(ids):
+        for some_ids, their_ranks in sorted_with_places(ids, self._resources.threads):
             sorted_ids.append(some_ids)
             ranks.append(their_ranks)
             progress.reach(sorted_ids.length)
