@@ -45,6 +45,7 @@ INDEX_DTYPES: dict[str, np.dtype[Any]] = {
     "index/later_offsets": np.dtype("uint64"),
     "index/degrees": np.dtype("uint32"),
     "index/cores": np.dtype("uint32"),
+    "index/earlier_ties": np.dtype("uint32"),
     "index/core_vertices": np.dtype("uint64"),
     "index/core_edges": np.dtype("uint64"),
     "index/sorted_ids": np.dtype("int64"),

@@ -23,8 +23,10 @@ from extsearch.store.settings import settings
 _CHUNKS_WANTED = 32  # of each array, as far as the bounds below allow
 _SHORTEST_VERTEX_CHUNK, _LONGEST_VERTEX_CHUNK = 2**9, 2**14
 _SHORTEST_EDGE_CHUNK = 2**12
-# Later neighbours are never scanned, but read for a few dozen scattered vertices, a chunk for each.
-_LONGEST_LATER_CHUNK = 2**16
+# Later neighbours are read for a few hundred scattered vertices, a chunk for each, so short chunks
+# save reading. But each is a file to write, and in a smaller graph most would be read anyway.
+_SHORT_LATER_CHUNK = 2**14
+_EDGES_FOR_SHORT_CHUNKS = 2**28
 _EDGES_SEEN_FIRST = 2**20  # held back until the chunk length of `neighbors` is chosen
 TEXT_BYTES_PER_VERTEX = 4  # a chunk of text has this many bytes for each entry of a vertex chunk
 
@@ -84,9 +86,7 @@ def edge_chunk(edges: int) -> int:
 
 def later_chunk(edges: int) -> int:
     """The entries in a chunk of an index's later neighbours."""
-    if settings.edge_chunk:
-        return settings.edge_chunk
-    return _power_of_two(edges // _CHUNKS_WANTED, _SHORTEST_EDGE_CHUNK, _LONGEST_LATER_CHUNK)
+    return _SHORT_LATER_CHUNK if edges >= _EDGES_FOR_SHORT_CHUNKS else edge_chunk(edges)
 
 
 def _power_of_two(target: int, least: int, most: int) -> int:

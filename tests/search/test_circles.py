@@ -14,6 +14,7 @@ import extsearch
 from extsearch.output.settings import settings as output_settings
 from extsearch.search.highest_gamma import highest_gamma
 from extsearch.search.orders.indexed import Indexed
+from extsearch.search.orders.neighbourhoods import RowPasses
 from extsearch.search.settings import settings
 from extsearch.store.index.reader import Index
 from extsearch.store.settings import settings as store_settings
@@ -105,6 +106,18 @@ def test_a_few_hops_are_read_from_the_short_chunks_of_an_index(tmp_path, tiny, m
     for vertex in range(0, 12_000, 1500):
         assert as_lines(indexed.search(around=vertex)) == as_lines(plain.search(around=vertex))
     assert were_listed == {True}
+
+
+def test_the_next_hop_is_not_sought_before_this_one_has_been_searched(tmp_path, monkeypatch):
+    edges = [*CLIQUE, (1, 5), *itertools.combinations(range(5, 30), 2)]
+    store = extsearch.convert(edges, tmp_path / "store", weights={5: 0}, default_weight=1)
+    sought, next_hop = [], RowPasses.next_hop
+    monkeypatch.setattr(
+        RowPasses, "next_hop", lambda self, hops: sought.append(len(hops)) or next_hop(self, hops)
+    )
+    search = store.search(3, containing=1, closest=True)
+    assert next(search).members == [1, 2, 3, 4] and sought == [1]
+    assert next(search).size == 29 and sought[:2] == [1, 2]
 
 
 def test_an_index_needs_no_memory_for_far_vertices(chain):

@@ -7,6 +7,7 @@ from collections import Counter
 import pytest
 
 import extsearch
+from extsearch.search.loader.prefix import Prefix
 from extsearch.search.settings import settings
 from extsearch.store.files import LocalFiles
 from tests import definition
@@ -105,6 +106,36 @@ def test_edges_to_later_members_of_the_giant_leave_memory(tmp_path, early_giant)
     search = extsearch.open(tmp_path / "store").search(3, None)
     next(search), next(search)
     assert search._engine.run.prefix._held.size == 2 + 50  # the last vertex's row alone
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_held_rows_stay_beside_the_rest_unless_the_lists_need_their_room(
+    count, tmp_path, tiny, early_giant, lanes, monkeypatch
+):
+    lanes(count)
+    tiny(vertex_chunk=16, edge_chunk=32)
+    edges = skewed_edges(3000, 400)
+    weights = {v: -v for edge in edges for v in edge}
+    store = extsearch.convert(edges, tmp_path / "store", weights=weights)
+    was_partly_held, was_freed = [], []
+    parts, free_room = Prefix.parts, Prefix.free_room
+
+    def watched_parts(self, most):
+        was_partly_held.append(0 < self._held_vertices < self.vertices)
+        return parts(self, most)
+
+    def watched_free_room(self):
+        was_freed.append(free_room(self))
+        return was_freed[-1]
+
+    monkeypatch.setattr(Prefix, "parts", watched_parts)
+    monkeypatch.setattr(Prefix, "free_room", watched_free_room)
+    for gamma in (3, 6, 9):
+        expected = definition.search(edges, weights, gamma)
+        for room, algorithm in itertools.product((2000, 5000, 12_000), ALGORITHMS):
+            tiny(edge_room=room)
+            assert as_lines(store.search(gamma, None, algorithm=algorithm)) == expected
+    assert sum(was_partly_held) > sum(was_freed) > 0
 
 
 def test_survivors_that_do_not_fit_are_peeled_on_disk(tmp_path, tiny):

@@ -56,8 +56,11 @@ def test_it_matches_the_definition(seed, tmp_path, tiny, caplog):
     ranks = np.random.default_rng(seed).permutation(len(order)).astype(np.uint32)
     assert index.degrees(ranks).tolist() == [len(around[order[rank]]) for rank in ranks]
     assert index.cores(ranks).tolist() == [cores[order[rank]] for rank in ranks]
-    assert index.later_counts(ranks).tolist() == [len(later[rank]) for rank in ranks]
-    assert [index.later_neighbours(rank).tolist() for rank in range(len(order))] == later
+    lists = [index.later_neighbours(span).tolist() for span in index.later_spans(ranks)]
+    assert lists == [later[rank] for rank in ranks]
+    assert index.count_heavier(ranks).tolist() == [
+        sum(weight > weights[order[rank]] for weight in weights.values()) for rank in ranks
+    ]
     assert index.largest_core == max(cores.values())
     assert (list(store.profile()), list(store.vertex_table())) == (profile, rows)
     assert "index" not in caplog.text
@@ -70,7 +73,9 @@ def test_a_list_longer_than_a_block_and_a_store_without_edges(tmp_path):
     star = extsearch.convert(np.column_stack([0 * leaves, leaves]), tmp_path / "star", index=True)
     star.verify()
     index = open_index(Reader(OpenStore(tmp_path / "star")))
-    assert np.array_equal(index.later_neighbours(0), leaves)
+    assert np.array_equal(
+        index.later_neighbours(*index.later_spans(np.zeros(1, np.uint32))), leaves
+    )
     lone = extsearch.convert([("a", "a")], tmp_path / "lone", index=True)
     lone.verify()
     assert lone.info()["index"] and list(lone.profile()) == []

@@ -8,6 +8,7 @@ import subprocess
 import sys
 
 import networkx
+import numpy as np
 import pytest
 
 import extsearch
@@ -38,6 +39,7 @@ def answers(path):
     reader = Reader(OpenStore(path))
     found = [lookup.rank_of(reader, wanted) for wanted in (0, 9, "C", "K", "al b")]
     found += [lookup.ranks_starting_with(reader, start, 5) for start in "bgh"]
+    found.append([one.influence for one in store.search(1, None, containing=9, closest=True)])
     return list(store.profile()), list(store.vertex_table()), found
 
 
@@ -46,7 +48,8 @@ def later_neighbours(path):
     reader = Reader(OpenStore(path))
     if index := open_index(reader):
         try:
-            return [index.later_neighbours(rank).tolist() for rank in range(10)]
+            spans = index.later_spans(np.arange(10, dtype=np.uint32))
+            return [index.later_neighbours(span).tolist() for span in spans]
         except IndexFault:
             assert open_index(reader) is None
     return None
@@ -178,7 +181,7 @@ def test_a_file_of_the_user_is_never_destroyed(path):
 @pytest.mark.parametrize(
     "array",
     "later later_offsets degrees cores core_vertices core_edges sorted_ids id_ranks least_id_ranks "
-    "key_offsets key_bytes key_ranks least_key_ranks".split(),
+    "earlier_ties key_offsets key_bytes key_ranks least_key_ranks".split(),
 )
 def test_verify_checks_the_values(path, monkeypatch, array):
     """The index is written with one wrong entry, under right checksums."""

@@ -27,6 +27,7 @@ def build_index(store: OpenStore, resources: Resources) -> None:
         writer.write_cores(
             *decompose_edges(store, resources, lambda lists: writer.write_later(_later(lists)))
         )
+        writer.write_ties()
         trim_heap()
         # Half, since Python's allocator keeps some of what one run frees from the next.
         writer.write_lookups(max((resources.budget.room - OUTPUT_BYTES) // 2, _LEAST_SORTING_BYTES))

@@ -25,7 +25,8 @@ def doubling(
     The first has a possible keynode for each community that is asked for, and about
     `least_vertices` vertices or more. Each later one is `query.growth` times the size of the last.
     None parts the keynodes of a tie class. They stay within `capacity` vertices for as long as any
-    progress can be made there.
+    progress can be made there. A round also ends early to save the order from finding more vertices
+    than it has ready, which may turn out to be enough.
     """
     if least_degree > order.longest_row:
         return
@@ -36,9 +37,9 @@ def doubling(
     while True:
         last = None
         if capacity < order.most_vertices:
-            last = keynodes.scan(end, capacity, count, size)
+            last = keynodes.scan(end, capacity, count, size, sparing=True)
         if last is None:
-            last = keynodes.scan(end, order.most_vertices, count, size)
+            last = keynodes.scan(end, order.most_vertices, count, size, sparing=True)
         if last is None:
             return
         end = keynodes.last_of_class(last) + 1
@@ -58,9 +59,12 @@ class _PossibleKeynodes:
     least_degree: int
     min_influence: float | None  # no lighter vertex counts as one
 
-    def scan(self, start: int, stop: int, count: int, size: float) -> int | None:
+    def scan(
+        self, start: int, stop: int, count: int, size: float, sparing: bool = False
+    ) -> int | None:
         """Go from `start` until `count` of them have been passed and the prefix has that `size`,
-        or else to `stop`. Returns the position of the last one passed, if any was."""
+        or else to `stop`. Returns the position of the last one passed, if any was. With `sparing`,
+        one is enough to stop at the end of the order's ready vertices."""
         last = -1
         for first, offsets in self.order.windows(start, stop):
             vertices = len(offsets) - 1
@@ -71,6 +75,8 @@ class _PossibleKeynodes:
             last = max(last, latest)
             count -= found
             if reached or heavy < vertices:
+                break
+            if sparing and last >= 0 and first + vertices == self.order.ready:
                 break
         return last if last >= 0 else None
 

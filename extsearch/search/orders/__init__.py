@@ -61,6 +61,11 @@ class Order(ABC):
         return 0
 
     @property
+    def ready(self) -> int:
+        """How many vertices have their rows at hand. Any more may take a pass over the store."""
+        return self.most_vertices
+
+    @property
     def edge_chunk(self) -> int:
         """The most edges that are decoded at a time."""
         return self.reader.arrays["neighbors"].chunk
@@ -107,7 +112,25 @@ class Order(ABC):
     def weight(self, position: int) -> float:
         return float(next(self.weights(position))[1][0])
 
-    def class_start(self, position: int) -> int:
+    def count_heavier(self, vertices: NDArray[np.uint32]) -> NDArray[np.int64]:
+        """How many vertices outweigh each of these ascending ones: where its tie class starts."""
+        counts = np.empty(len(vertices), np.int64)
+        done = 0
+        last_weight = np.nan
+        while done < len(vertices):
+            first, weights = next(self.weights(int(vertices[done])))
+            stop = int(vertices.searchsorted(np.uint32(first + len(weights))))
+            ascending = -weights
+            found = first + ascending.searchsorted(ascending[vertices[done:stop] - first])
+            # The class of the first weight may have started before this array of weights did.
+            same_as_last = weights[0] == last_weight
+            found[found == first] = counts[done - 1] if same_as_last else self._class_start(first)
+            counts[done:stop] = found
+            last_weight = weights[vertices[stop - 1] - first]
+            done = stop
+        return counts
+
+    def _class_start(self, position: int) -> int:
         """The first position that weighs as much as this one. Most ties are short, so it goes back
         in doubling steps, and then searches the last step."""
         weight = self.weight(position)

@@ -132,7 +132,7 @@ def _all_further_hops(scan: FullScan, hops: list[Vertices]) -> Weighted:
     heavier = allocate(scan.vertices, np.uint32)
     for first in range(0, scan.vertices, _STEP):
         some = np.arange(first, min(first + _STEP, scan.vertices), dtype=np.uint32)
-        heavier[some] = _count_heavier(scan.order, some)
+        heavier[some] = scan.order.count_heavier(some)
     weights = allocate(len(queue), np.float64)
     for first in range(0, len(queue), _STEP):
         part = slice(first, first + _STEP)
@@ -145,24 +145,5 @@ def _weighed(base: Order, vertices: Vertices, hops: int) -> Weighted:
     weights = allocate(len(vertices), np.float64)
     for first in range(0, len(vertices), _STEP):
         part = slice(first, first + _STEP)
-        weights[part] = _weights(hops, _count_heavier(base, vertices[part]) / base.most_vertices)
+        weights[part] = _weights(hops, base.count_heavier(vertices[part]) / base.most_vertices)
     return Weighted(vertices, weights)
-
-
-def _count_heavier(base: Order, vertices: Vertices) -> NDArray[np.int64]:
-    """How many vertices outweigh each of these, which is where its tie class starts."""
-    counts = np.empty(len(vertices), np.int64)
-    done = 0
-    last_weight = np.nan
-    while done < len(vertices):
-        first, weights = next(base.weights(int(vertices[done])))
-        stop = int(vertices.searchsorted(np.uint32(first + len(weights))))
-        ascending = -weights
-        found = first + ascending.searchsorted(ascending[vertices[done:stop] - first])
-        # The class of the first weight may have started before this array of weights did.
-        same_as_last = weights[0] == last_weight
-        found[found == first] = counts[done - 1] if same_as_last else base.class_start(first)
-        counts[done:stop] = found
-        last_weight = weights[vertices[stop - 1] - first]
-        done = stop
-    return counts

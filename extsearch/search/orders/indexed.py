@@ -19,9 +19,9 @@ from extsearch.store.reader import Reader
 # (4 each), a flag, and its place in a nearer hop (8).
 LISTED_BYTES = 3 * 4 + 1 + 8
 # For an entry of a list of later neighbours: itself as kept and as merged (4 each), and up to three
-# copies of a pair of 8-byte indices. A list also has its array's header, and a place in a dict.
+# copies of a pair of 8-byte indices. A list also has its span, an array's header, and a dict entry.
 _PAIR_BYTES = 2 * 4 + 3 * 16
-_LIST_BYTES = 256
+_LIST_BYTES = 448
 # Lists are read one by one while their chunks are at most this share of all. From there on, the
 # Python around each costs more than decoding rows in bulk.
 _SPARSE_SHARE = 1 / 4
@@ -73,11 +73,11 @@ class Indexed:
     def _keep_later_lists(self, index: Index, vertices: Vertices) -> bool:
         """Read those that `_later` lacks, unless they would be too long. Returns whether it has."""
         lacking = [vertex for vertex in vertices.tolist() if vertex not in self._later]
-        entries = sum(map(len, self._later.values()))
-        entries += int(index.later_counts(np.array(lacking, np.uint32)).sum())
+        spans = list(index.later_spans(np.array(lacking, np.uint32)))
+        entries = sum(map(len, self._later.values())) + sum(one.stop - one.start for one in spans)
         if _PAIR_BYTES * entries + _LIST_BYTES * len(vertices) > LISTED_BYTES * self.most_listed:
             return False
-        self._later.update((vertex, index.later_neighbours(vertex)) for vertex in lacking)
+        self._later.update((span.rank, index.later_neighbours(span)) for span in spans)
         return True
 
     def _fall_back(self) -> Neighbourhoods:
@@ -106,8 +106,8 @@ class Indexed:
         limits = self.reader.take("offsets", np.column_stack([vertices, vertices + 1]).ravel())
         for start, stop in limits.reshape(-1, 2):
             yield np.cumsum(self.reader.read("neighbors", int(start), int(stop)), dtype=np.uint32)
-        for vertex in vertices:
-            yield from index.later_parts(int(vertex))
+        for span in index.later_spans(vertices):
+            yield from index.later_parts(span)
 
 
 def _edges_within(vertices: Vertices, lists: list[Vertices]) -> NDArray[np.intp]:

@@ -147,6 +147,10 @@ class Reordered(Order):
         return min(self.reader.metadata.max_degree, self.most_vertices - 1)
 
     @property
+    def ready(self) -> int:
+        return self._gathered
+
+    @property
     def bytes_spilled(self) -> int:
         own = self._gap_bytes if self._gap_bytes > self._gap_room else 0
         return own + self._sorter.bytes_spilled + self._base.bytes_spilled

@@ -1,6 +1,7 @@
 """The store's own order, in which every prefix lies ready at the start of each array."""
 
 import bisect
+import contextlib
 import itertools
 from collections.abc import Iterator
 
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from extsearch.search.orders import Order, Stretch
 from extsearch.store import edges
 from extsearch.store._rows import Rows
+from extsearch.store.index.reader import IndexFault, open_index
 from extsearch.store.reader import Reader
 
 
@@ -56,6 +58,12 @@ class Stored(Order):
 
     def weights_at(self, positions: NDArray[np.uint32]) -> NDArray[np.float64]:
         return self.reader.take("weights", positions)
+
+    def count_heavier(self, vertices: NDArray[np.uint32]) -> NDArray[np.int64]:
+        if index := open_index(self.reader):  # whose chunks are far smaller than the weights'
+            with contextlib.suppress(IndexFault):
+                return index.count_heavier(vertices)
+        return super().count_heavier(vertices)
 
     def ranks(self, positions: NDArray[np.uint32]) -> NDArray[np.uint32]:
         return positions

@@ -22,6 +22,7 @@ LATER = "index/later"  # as gaps: each is the step from the one before, or from 
 LATER_OFFSETS = "index/later_offsets"
 DEGREES = "index/degrees"
 CORES = "index/cores"
+EARLIER_TIES = "index/earlier_ties"  # how many vertices of a lesser rank weigh just as much
 CORE_VERTICES = "index/core_vertices"  # entry γ - 1 is for the γ-core
 CORE_EDGES = "index/core_edges"
 SORTED_IDS = "index/sorted_ids"  # only for integer ids
@@ -112,6 +113,7 @@ def _consistent(metadata: IndexMetadata, store: StoreMetadata) -> bool:
         LATER_OFFSETS: store.vertices + 1,
         DEGREES: store.vertices,
         CORES: store.vertices,
+        EARLIER_TIES: store.vertices,
         CORE_VERTICES: largest_core,
         CORE_EDGES: largest_core,
     }

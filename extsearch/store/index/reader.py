@@ -11,7 +11,7 @@ import contextlib
 import functools
 import os
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +36,14 @@ _LARGEST_BATCH = 2**13  # ranks, whose texts the caller will hold at once
 
 class IndexFault(StoreError):
     """The index is damaged, is another store's, or can't be read. The store may well be sound."""
+
+
+class LaterSpan(NamedTuple):
+    """Where one vertex's later neighbours lie in their array."""
+
+    rank: int
+    start: int
+    stop: int
 
 
 class OpenIndex(Group):
@@ -135,6 +143,14 @@ class Index:
         with self._reading():
             return self._arrays.take(format.CORES, ranks)
 
+    def count_heavier(self, ranks: NDArray[np.uint32]) -> NDArray[np.int64]:
+        """How many vertices outweigh each of these."""
+        with self._reading():
+            counts = ranks.astype(np.int64) - self._arrays.take(format.EARLIER_TIES, ranks)
+            if (counts < 0).any():
+                raise self._opened.damaged(format.EARLIER_TIES, "is out of order")
+        return counts
+
     def all_degrees(self) -> NDArray[np.uint32]:
         return self._whole(format.DEGREES)
 
@@ -155,22 +171,24 @@ class Index:
             edges = self._arrays.read(format.CORE_EDGES, 0, self.largest_core).tolist()
         return list(map(CoreSize, range(1, self.largest_core + 1), vertices, edges))
 
-    def later_counts(self, ranks: NDArray[np.uint32]) -> NDArray[np.int64]:
-        """How many later neighbours each of these vertices has."""
+    def later_spans(self, ranks: NDArray[np.uint32]) -> Iterator[LaterSpan]:
+        """For each of these vertices, what the next two methods take."""
         with self._reading():
-            starts, stops = self._later_spans(ranks)
-        return stops - starts
+            bounds = np.column_stack([ranks, ranks + 1]).ravel()
+            starts, stops = self._arrays.take(format.LATER_OFFSETS, bounds).reshape(-1, 2).T
+            if (stops < starts).any() or (stops > self._arrays.arrays[format.LATER].length).any():
+                raise self._opened.damaged(format.LATER_OFFSETS, "is out of order")
+        return map(LaterSpan, map(int, ranks), map(int, starts), map(int, stops))
 
-    def later_neighbours(self, rank: int) -> NDArray[np.uint32]:
-        """The vertex's neighbours of a greater rank, ascending. The store's row has the others."""
-        return np.concatenate([np.empty(0, np.uint32), *self.later_parts(rank)])
+    def later_neighbours(self, span: LaterSpan) -> NDArray[np.uint32]:
+        """A vertex's neighbours of a greater rank, ascending. The store's row has the others."""
+        return np.concatenate([np.empty(0, np.uint32), *self.later_parts(span)])
 
-    def later_parts(self, rank: int) -> Iterator[NDArray[np.uint32]]:
+    def later_parts(self, span: LaterSpan) -> Iterator[NDArray[np.uint32]]:
         """As `later_neighbours`, in parts of at most a chunk."""
         array = self._arrays.arrays[format.LATER]
+        previous, start, stop = span
         with self._reading():
-            start, stop = (span.item() for span in self._later_spans(np.array([rank], np.uint32)))
-            previous = int(rank)
             for index in array.chunks_holding(start, stop):
                 first = index * array.chunk
                 gaps = self._arrays.chunk(array.name, index)[max(start - first, 0) : stop - first]
@@ -179,18 +197,6 @@ class Index:
                 if previous >= self._vertices or not gaps.all():
                     raise self._opened.damaged(array.name, "is out of order")
                 yield neighbours.astype(np.uint32)
-
-    def _later_spans(
-        self, ranks: NDArray[np.uint32]
-    ) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        """Where each vertex's later neighbours start and stop in their array."""
-        offsets = self._arrays.take(
-            format.LATER_OFFSETS, np.column_stack([ranks, ranks + 1]).ravel()
-        )
-        starts, stops = offsets[0::2], offsets[1::2]
-        if (stops < starts).any() or (stops > self._arrays.arrays[format.LATER].length).any():
-            raise self._opened.damaged(format.LATER_OFFSETS, "is out of order")
-        return starts.astype(np.int64), stops.astype(np.int64)
 
     def can_find(self, folded: str) -> bool:
         """Whether the keys are sure to serve for this case-folded text.

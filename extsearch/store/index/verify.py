@@ -22,7 +22,7 @@ from extsearch.store.index import format
 from extsearch.store.index.format import INDEX_ROOT, RankArrays
 from extsearch.store.index.keys import LONGEST_KEY
 from extsearch.store.index.reader import OpenIndex, find_index, index_fault
-from extsearch.store.index.writer import RANK_BYTES, entry_batches
+from extsearch.store.index.writer import RANK_BYTES, earlier_ties, entry_batches
 from extsearch.store.reader import OpenStore, Reader
 
 _BLOCK = 2**15  # the entries that are worked on at once, which bounds temporary arrays
@@ -46,6 +46,7 @@ def verify_index(store: OpenStore) -> None:
     for number in range(index.arrays[format.TABLE].chunks):  # some may be needed by no other chunk
         arrays.chunk(format.TABLE, number)
     _check_edges(reader, index, arrays)
+    _check_ties(reader, index, arrays)
     if store.metadata.has("ids"):
         _check_sorted_ids(reader, index, arrays)
         _check_least_ranks(index, arrays, format.ID_RANKS)
@@ -143,6 +144,14 @@ def _windows(
         if (offsets[1:] < offsets[:-1]).any() or offsets[-1] > end:
             raise index.damaged(name, _OUT_OF_ORDER)
         yield first, offsets.astype(np.int64)
+
+
+def _check_ties(reader: Reader, index: OpenIndex, arrays: ArrayReader) -> None:
+    first = 0
+    for ties in earlier_ties(reader):
+        if not np.array_equal(ties, arrays.read(format.EARLIER_TIES, first, first + len(ties))):
+            raise index.damaged(format.EARLIER_TIES, _DISAGREES)
+        first += len(ties)
 
 
 def _check_sorted_ids(reader: Reader, index: OpenIndex, arrays: ArrayReader) -> None:

@@ -1,7 +1,7 @@
 """Writes an index, in the format of format.py.
 
-The later neighbours and the core decomposition are handed to it. It makes the sorted lookups
-itself, from the store's ids and names.
+The later neighbours and the core decomposition are handed to it. It counts the ties and makes the
+sorted lookups itself, from the store's weights, ids and names.
 """
 
 import contextlib
@@ -89,6 +89,9 @@ class IndexWriter:
         ):
             self._writer.write(name, self._chunk, [values])
 
+    def write_ties(self) -> None:
+        self._writer.write(format.EARLIER_TIES, self._chunk, earlier_ties(Reader(self._store)))
+
     def write_lookups(self, room: int) -> None:
         """Integer ids take 16 bytes a vertex to sort. Texts take `room` bytes, however many."""
         if self._store.metadata.has("ids"):
@@ -151,6 +154,17 @@ class IndexWriter:
         assert self._later_synced
         self._later_synced.result()
         sync_tree(self._folder / INDEX, apart_from=self._folder / format.LATER)
+
+
+def earlier_ties(reader: Reader) -> Iterator[NDArray[np.int64]]:
+    """For each vertex, how many earlier ones weigh as much, a chunk of the weights at a time."""
+    previous_weight, class_start = np.nan, 0
+    for first, weights in reader.chunks("weights"):
+        ranks = np.arange(first, first + len(weights))
+        starts_a_class = weights != np.append(previous_weight, weights[:-1])
+        class_starts = np.maximum.accumulate(np.where(starts_a_class, ranks, class_start))
+        yield ranks - class_starts
+        previous_weight, class_start = weights[-1], class_starts[-1]
 
 
 def entry_batches(reader: Reader, progress: Progress) -> Iterator[list[bytes]]:
