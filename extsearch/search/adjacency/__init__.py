@@ -30,7 +30,7 @@ _LARGEST_WRITE = 16 * MIB  # Ctrl-C has to wait for a write
 
 class Built(NamedTuple):
     has_lists: bool  # false if none of the vertices in question can be in the core
-    unpruned_words: int  # the size that the lists would have had before any pruning
+    unpruned_words: int  # the size that the lists would have had before any pruning, or more
 
 
 @contextlib.contextmanager
@@ -45,6 +45,7 @@ def adjacency_lists(graph: Adjacency, source: EdgeSource, first: int = 0) -> Ite
             del passes  # so that two sets of lanes are never held
             passes = Passes(graph, source)
             words, _ = _prune(graph, passes, first)
+            unpruned_words = 2 * source.most_edges()  # as the first count was of other rows
         with contextlib.ExitStack() as files:
             if words is not None:
                 _fill(graph, source, passes, words, files)
