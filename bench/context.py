@@ -1,6 +1,7 @@
 """What the parts of one run share: its options, its graphs and stores, and where rows go."""
 
 import contextlib
+import json
 import pickle
 import shutil
 import sys
@@ -78,12 +79,22 @@ class Bench:
         shutil.rmtree(self.folder / name, ignore_errors=True)
         return harness.run(*program, "convert", source, self.folder / name, *flags)
 
+    def stats_flag(self, name: str) -> str:
+        """Has a conversion leave the figures that `stage_times` reads."""
+        return f"--stats={self.folder / name}.stats"
+
+    def stage_times(self, name: str) -> str:
+        stages = json.loads((self.folder / f"{name}.stats").read_text())["stages"]
+        return ", ".join(f"{one['stage']} {pages.duration(one['seconds'])}" for one in stages)
+
     def conversion(self, graph: Graph) -> Run:
         """The run that made the graph's store, with PageRank and in its budget. It happens once."""
         record = self.folder / f"{graph.stem}.conversion"
         if not record.exists():
             files.warm(self.file(graph))
-            done = self.convert(self.file(graph), graph.stem, graph.memory)
+            done = self.convert(
+                self.file(graph), graph.stem, graph.memory, self.stats_flag(graph.stem)
+            )
             record.write_bytes(pickle.dumps(done))
         return pickle.loads(record.read_bytes())
 

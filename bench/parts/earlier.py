@@ -65,7 +65,8 @@ class Comparison:
     def _their_conversion(self) -> Run:
         edges, name = self._bench.file(self._graph), f"earlier-{self._graph.stem}"
         files.warm(edges)
-        return self._bench.convert(edges, name, self._graph.memory, program=self._program)
+        flags = self._graph.memory, self._bench.stats_flag(name)
+        return self._bench.convert(edges, name, *flags, program=self._program)
 
     def _their_store(self) -> Path:
         store = self._bench.folder / f"earlier-{self._graph.stem}"
@@ -79,6 +80,8 @@ class Comparison:
     def _convert(self) -> list[Run]:
         bench, graph = self._bench, self._graph
         turns = [(bench.conversion(graph), self._their_conversion())]
+        for name in (graph.stem, f"earlier-{graph.stem}"):
+            print(f"{name}: {bench.stage_times(name)}", flush=True)
         for _ in range(self._repeats - 1):
             ours = bench.convert(bench.file(graph), "again", graph.memory)
             turns.append((ours, self._their_conversion()))
