@@ -84,7 +84,10 @@ class Bench:
         return f"--stats={self.folder / name}.stats"
 
     def stage_times(self, name: str) -> str:
-        stages = json.loads((self.folder / f"{name}.stats").read_text())["stages"]
+        path = self.folder / f"{name}.stats"
+        if not path.exists():  # an early commit's `convert` has no such flag
+            return "no stages were timed"
+        stages = json.loads(path.read_text())["stages"]
         return ", ".join(f"{one['stage']} {pages.duration(one['seconds'])}" for one in stages)
 
     def conversion(self, graph: Graph) -> Run:

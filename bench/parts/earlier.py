@@ -64,8 +64,10 @@ class Comparison:
 
     def _their_conversion(self) -> Run:
         edges, name = self._bench.file(self._graph), f"earlier-{self._graph.stem}"
+        flags = [self._graph.memory]
+        if "--stats" in harness.run(*self._program, "convert", "--help").output:
+            flags.append(self._bench.stats_flag(name))
         files.warm(edges)
-        flags = self._graph.memory, self._bench.stats_flag(name)
         return self._bench.convert(edges, name, *flags, program=self._program)
 
     def _their_store(self) -> Path:
