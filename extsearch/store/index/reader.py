@@ -146,7 +146,8 @@ class Index:
     def count_heavier(self, ranks: NDArray[np.uint32]) -> NDArray[np.int64]:
         """How many vertices outweigh each of these."""
         with self._reading():
-            counts = ranks.astype(np.int64) - self._arrays.take(format.EARLIER_TIES, ranks)
+            ties: NDArray[np.uint32] = self._arrays.take(format.EARLIER_TIES, ranks)
+            counts = ranks.astype(np.int64) - ties
             if (counts < 0).any():
                 raise self._opened.damaged(format.EARLIER_TIES, "is out of order")
         return counts
