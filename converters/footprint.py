@@ -6,7 +6,7 @@ The stages run one after another, so each figure is that of the hungriest stage.
 from extsearch.base.budget import MIB, Budget
 
 BUFFER_BYTES = 28 * MIB  # parser blocks in flight, the writer's chunks, allocator slack
-# PageRank holds 20 for its vectors and 16 for one thread's values and sums; reading holds 8 for an
+# PageRank holds 20 for its vectors and 8 for one thread's values and sums; reading holds 8 for an
 # id, up to 16 for its slots and 8 for its mentions and name. The rest is room for pieces of edges.
 VERTEX_BYTES = 48
 # More for each vertex where influence follows directions or edge weights, whose solver has twice

@@ -14,11 +14,14 @@ class Settings:
     # The bytes for PageRank's sums and for tiles that stay in memory. None takes what is spare.
     matrix_room: int | None = None
     # PageRank reads small files together, up to these bytes for each vertex of the graph. A sweep
-    # then has about one edge for each cache line of the vertices' cells.
+    # then has about two edges for each cache line of the vertices' cells.
     batch_bytes_a_vertex: float = 0.75
     # The passes after which a PageRank solver gives up. Its slowest method gains a factor of 0.85
     # a pass, and so should need under 600 for the largest graph that a store can hold.
     most_passes: int = 1000
+    # The bits that a vertex's value and sum share in undirected PageRank. With fewer, a small graph
+    # is rounded as coarsely as one with a huge hub.
+    cell_bits: int = 64
     # The bits of the fixed-point sums along directed or weighted edges, which must fit an int64
     # with room to spare. With fewer, a small graph is rounded as coarsely as a huge one.
     flow_sum_bits: int = 61

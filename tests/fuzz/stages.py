@@ -75,7 +75,7 @@ def _project(chance):
 def _add_cliques(chance):
     words = _damaged([3, 1, 1, 0, 1, 2, 2, 2, 7, 0, 1, 7, 4, 5], np.uint32, chance)
     blocks = words.view(np.uint8)[: chance.choice([None, chance.randrange(words.nbytes)])]
-    _cliques.add_cliques(blocks, np.full((_IDS, 2), 2**62, np.int64))
+    _cliques.add_cliques(blocks, np.full(_IDS, 2**62 + 2**30, np.uint64), 32)
 
 
 def _ends(chance):

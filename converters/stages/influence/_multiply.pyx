@@ -3,9 +3,9 @@
 A tile's edge is used in both directions at once: its row gains from its column, and its column from
 its row. Sums are integers, so they don't depend on the order of the edges.
 
-In a large graph nearly all the time goes in waiting for memory. So a vertex's value and sum lie in
-one cache line, and the ends of the next block of edges are fetched while this block is added. One
-tile has too few edges to use a line of its columns twice, so several sweep the columns together.
+In a large graph nearly all the time goes in waiting for memory. So a vertex's value and sum share
+one word, and the ends of the next block of edges are fetched while this block is added. One tile
+has too few edges to use a cache line of its columns twice, so several sweep the columns together.
 That takes about a seventh off converting a social graph of 2^26 vertices.
 """
 
@@ -19,10 +19,10 @@ include "../sorting/tiles.pxi"
 
 cdef enum:
     MOST_SWEPT = 16  # tiles at once; each block of edges costs a look at all of them
-    # The cells of that many rows take 16 MiB. Any more would fall out of the last-level cache.
+    # The cells of that many rows take 8 MiB. Many more would fall out of the last-level cache.
     MOST_SWEPT_ROWS = 1 << 20
     # Fetching ahead only costs time in a dense part of the graph, where both of these hold.
-    CACHED_ROWS = 1 << 14  # the cells of so few take 256 KiB, and stay in an L2 cache
+    CACHED_ROWS = 1 << 15  # the cells of so few take 256 KiB, and stay in an L2 cache
     DENSE_COLUMNS = 2 * BLOCK  # if a block spans no more, the processor foresees them by itself
 
 
@@ -85,23 +85,24 @@ def count_degrees(const uint8_t[::1] tiles, uint32_t[::1] degrees):
                     degrees[block.columns[i]] += 1
 
 
-def add_neighbours(const uint8_t[::1] tiles, int64_t[:, ::1] cells):
+def add_neighbours(const uint8_t[::1] tiles, Cell[::1] cells, int value_bits):
     """For each edge in `tiles`, add the value of either end to the sum of the other."""
-    cdef Cell* first = as_cells(cells, cells.shape[0])
+    cdef Cell* first = as_cells(cells, cells.shape[0], value_bits)
     cdef Sweep sweep
     cdef Py_ssize_t at = 0
     with nogil:
         while at < tiles.shape[0]:
             at = open_sweep(&sweep, tiles, at)
-            add_sweep(&sweep, first, cells.shape[0])
+            add_sweep(&sweep, first, cells.shape[0], value_bits)
 
 
-cdef int add_sweep(Sweep* sweep, Cell* cells, uint64_t vertices) except -1 nogil:
+cdef int add_sweep(Sweep* sweep, Cell* cells, uint64_t vertices, int value_bits) except -1 nogil:
     cdef EdgeBlock blocks[2]
     cdef EdgeBlock* block = &blocks[0]
     cdef EdgeBlock* coming = &blocks[1]
     cdef Cell* row
     cdef Cell* column
+    cdef int64_t row_value
     cdef Py_ssize_t i, coming_count
     cdef bint is_sparse, many_rows = sweep.rows > CACHED_ROWS
     memset(blocks, 0, sizeof(blocks))  # `coming` is prefetched even if no block is left to fill it
@@ -115,28 +116,19 @@ cdef int add_sweep(Sweep* sweep, Cell* cells, uint64_t vertices) except -1 nogil
                 prefetch_far(cells + coming.columns[i])
             row = cells + block.rows[i]
             column = cells + block.columns[i]
-            row.sum += column.value
-            column.sum += row.value
+            row_value = value_of(row[0], value_bits)
+            add_to_sum(row, value_of(column[0], value_bits), value_bits)
+            add_to_sum(column, row_value, value_bits)
         block, coming = coming, block
         count = coming_count
     return 0
 
 
-def copy_values(int64_t[:, ::1] source, int64_t[:, ::1] target):
-    """Give the target's cells the values of the source's, and sums of zero."""
-    cdef Py_ssize_t v, vertices = source.shape[0]
-    cdef const Cell* given = as_cells(source, vertices)
-    cdef Cell* cells = as_cells(target, vertices)
-    with nogil:
-        for v in range(vertices):
-            cells[v] = Cell(value=given[v].value, sum=0)
-
-
-def add_sums(int64_t[:, ::1] source, int64_t[:, ::1] target):
+def add_sums(Cell[::1] source, Cell[::1] target, int value_bits):
     """Add the sums of the source's cells to those of the target's."""
     cdef Py_ssize_t v, vertices = source.shape[0]
-    cdef const Cell* given = as_cells(source, vertices)
-    cdef Cell* cells = as_cells(target, vertices)
+    cdef const Cell* given = as_cells(source, vertices, value_bits)
+    cdef Cell* cells = as_cells(target, vertices, value_bits)
     with nogil:
         for v in range(vertices):
-            cells[v].sum += given[v].sum
+            add_to_sum(cells + v, sum_of(given[v], value_bits), value_bits)

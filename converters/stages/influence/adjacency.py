@@ -25,11 +25,11 @@ from extsearch_converters.stages.settings import settings
 
 Result = TypeVar("Result")
 Tiles = NDArray[np.uint8]  # the content of some files
-Cells = NDArray[np.int64]  # a row for each vertex: its value, and the sum of its neighbours' values
+Cells = NDArray[np.uint64]  # each vertex's value, and the sum of its neighbours'; see cells.pxi
 
 _LARGEST_BATCH = 48 * MIB  # holds about as many rows as one sweep takes
 _CLEARED_AT_ONCE = 2**19  # sums; clearing fewer is over before another thread has woken
-_CELLS_AT_ONCE = 2**15  # 512 KiB, so that a second step on them finds them in the cache
+_CELLS_AT_ONCE = 2**16  # 512 KiB, so that a second step on them finds them in the cache
 
 
 @dataclass(frozen=True)
@@ -121,25 +121,29 @@ def count_degrees(graph: TiledGraph, room: int, crew: Crew) -> NDArray[np.uint32
 
 
 class PlainMatrix:
-    """Multiplies a vector of integers by A, without weights. A thread takes 16 bytes a vertex.
+    """Multiplies a vector of integers by A, without weights. A thread takes 8 bytes a vertex.
 
     The vector and the product lie side by side in `cells`, which the caller works on by slices.
-    Every other thread has a copy. add(content, cells) adds the edges in some of the graph's files,
-    which need be tiles only for the default.
+    Every other thread has a copy. add(content, cells, value_bits) adds the edges in some of the
+    graph's files, which need be tiles only for the default.
     """
 
     def __init__(
         self,
         graph: TiledGraph,
+        degrees: NDArray[np.uint32],
         room: int,
         crew: Crew,
-        add: Callable[[Tiles, Cells], None] = _multiply.add_neighbours,
+        add: Callable[[Tiles, Cells, int], None] = _multiply.add_neighbours,
     ) -> None:
+        self.degrees = degrees
+        # A sum takes the bits of a value and those of the largest degree. The sign is among them.
+        self.value_bits = (settings.cell_bits - int(degrees.max()).bit_length()) // 2
         self._crew = crew
         self._add = add
-        self._passes = _Passes(graph, 2 * graph.vertices, np.int64, room, crew)
+        self._passes = _Passes(graph, graph.vertices, np.uint64, room, crew)
         self._passes.keep_files()
-        self.cells, *self._copies = (_as_cells(array) for array in self._passes.arrays)
+        self.cells, *self._copies = self._passes.arrays
         self._slices = list(spans(graph.vertices, _CELLS_AT_ONCE))
 
     def set_values(self, write: Callable[[slice], Result]) -> list[Result]:
@@ -148,7 +152,7 @@ class PlainMatrix:
         def write_and_copy(span: slice) -> Result:
             result = write(span)
             for copy in self._copies:
-                _multiply.copy_values(self.cells[span], copy[span])
+                np.copyto(copy[span], self.cells[span])
             return result
 
         return self._crew.map(write_and_copy, self._slices)
@@ -158,10 +162,10 @@ class PlainMatrix:
 
         def add_and_read(span: slice) -> Result:
             for copy in self._copies:
-                _multiply.add_sums(copy[span], self.cells[span])
+                _multiply.add_sums(copy[span], self.cells[span], self.value_bits)
             return read(span)
 
-        self._passes.run(lambda tiles, array: self._add(tiles, _as_cells(array)))
+        self._passes.run(lambda tiles, cells: self._add(tiles, cells, self.value_bits))
         return self._crew.map(add_and_read, self._slices)
 
 
@@ -187,10 +191,6 @@ class WeightedMatrix:
     def tiles(self) -> Iterator[Tiles]:
         """The content of each batch in turn, which the next may overwrite."""
         return self._passes.tiles()
-
-
-def _as_cells(array: NDArray[np.int64]) -> Cells:
-    return array.reshape(-1, 2)
 
 
 def _merged(arrays: list[NDArray[Scalar]], crew: Crew) -> NDArray[Scalar]:

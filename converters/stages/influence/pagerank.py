@@ -9,6 +9,10 @@ out: every step skips them. On the rest M is symmetric positive definite, and th
 D. The method is Hestenes and Stiefel's, in the notation of Barrett et al., "Templates for the
 Solution of Linear Systems". Each iteration is one pass over the edges.
 
+The direction p is rounded to the 16 to 31 bits that its cells have room for. That costs no
+accuracy, as x and r both follow the rounded p. The step α is the best along that p, which is why it
+takes p · r where the book has r · z. The two are equal without rounding.
+
 When to stop: the residual is r = 1 - M x, so x is off by M⁻¹ r. M⁻¹ has no negative entry, M⁻¹ 1
 is the exact x, and each entry of M⁻¹ d is 1 / 0.15. So once |r| ≤ ε (1 + 0.15 min(x) d) at every
 vertex, each x is off by at most ε (x + min(x)), which is a relative error of at most 2 ε.
@@ -33,7 +37,6 @@ from extsearch_converters.stages.influence.precision import (
     DAMPING,
     TOLERANCE,
     allow_pass,
-    bits_per_term,
     fixed_point_scale,
     round_off,
 )
@@ -41,20 +44,24 @@ from extsearch_converters.stages.influence.precision import (
 Result = TypeVar("Result")
 
 VERTEX_BYTES = 4 + 2 * 8  # the degrees, x and r; the matrix counts p and A p as its own
-_ALLOWED = TOLERANCE / 2  # the ε of the stopping rule; TOLERANCE is just under the promised 1e-6
+_AVERAGE = 1 / (1 - DAMPING)  # of the exact d * x over the vertices with an edge: add the equations
+_SOLVER_ERROR = TOLERANCE / 2  # the other half is for tying scores to the average
+_ALLOWED = _SOLVER_ERROR / 2  # the ε of the stopping rule
 
 
-def pagerank(
-    matrix: PlainMatrix, degrees: NDArray[np.uint32], crew: Crew, progress: Progress
-) -> NDArray[np.float64]:
+def pagerank(matrix: PlainMatrix, crew: Crew, progress: Progress) -> NDArray[np.float64]:
     """Return each vertex's score. They sum to 1, within the tolerance. There must be a vertex."""
-    scores = _conjugate_gradients(_Vectors(matrix, degrees, crew), progress)
-    # Adding up the equations shows that the exact d * x averages 1 / 0.15 over the vertices with an
-    # edge. One without any gets only the even share that all get, which on this scale is 1.
+    degrees = matrix.degrees
+    scores = _conjugate_gradients(_Vectors(matrix, crew), progress)
+    # A vertex without an edge gets only the even share that all get, which on this scale is 1.
     connected = np.count_nonzero(degrees)
-    total = connected / (1 - DAMPING) + len(degrees) - connected
+    total = connected * _AVERAGE + len(degrees) - connected
     for span in spans(len(scores)):
-        scores[span] = np.where(degrees[span], scores[span] * degrees[span], 1) / total
+        some = np.where(degrees[span], scores[span] * degrees[span], 1)
+        # Every vertex of a regular component has exactly the average. So lone edges and cliques of
+        # any size tie, though the solver rounds them differently.
+        some[abs(some - _AVERAGE) <= _SOLVER_ERROR * _AVERAGE] = _AVERAGE
+        scores[span] = some / total
         round_off(scores[span])  # by under 1e-12, so that rounding noise breaks no tie
     return scores
 
@@ -72,9 +79,9 @@ def _conjugate_gradients(vectors: "_Vectors", progress: Progress) -> NDArray[np.
 
         rho = residual.rho  # ρ = r · z
         beta = rho / previous_rho
-        vectors.update_direction(beta, residual.largest_z)  # p = z + β p
+        slope = vectors.update_direction(beta, residual)  # p = z + β p
         curvature = vectors.multiply()  # keeps A p for `advance`
-        alpha = rho / curvature  # α = ρ / (p · M p)
+        alpha = slope / curvature  # α = (p · r) / (p · M p)
         vectors.advance(alpha)  # x += α p, and r -= α M p
         previous_rho = rho
     return vectors.x
@@ -82,7 +89,8 @@ def _conjugate_gradients(vectors: "_Vectors", progress: Progress) -> NDArray[np.
 
 class _Residual(NamedTuple):
     rho: float  # r · z
-    largest_z: float  # in magnitude
+    largest_r: float  # in magnitude
+    largest_z: float  # likewise
     excess: float  # the largest |r| - ε 0.15 min(x) d, which the stopping rule holds to ε
 
 
@@ -95,9 +103,9 @@ class _Vectors:
     terms, which an earlier round over the vectors has found.
     """
 
-    def __init__(self, matrix: PlainMatrix, degrees: NDArray[np.uint32], crew: Crew) -> None:
+    def __init__(self, matrix: PlainMatrix, crew: Crew) -> None:
         self._matrix = matrix
-        self._degrees = degrees
+        self._degrees = degrees = matrix.degrees
         self._crew = crew
         self.x = allocate(len(degrees), np.float64)  # zeros
         self._least_x = 0.0
@@ -106,42 +114,49 @@ class _Vectors:
         self._largest_rz = 1.0  # of the terms of r · z
         self._cells = matrix.cells  # p and A p, in multiples of `_p_unit`
         self._p_unit = 0.0
-        self._p_bits = bits_per_term(degrees)  # few enough that no entry of A p overflows
+        self._bits = matrix.value_bits
         self._largest_p = 0.0
 
     def measure_residual(self) -> _Residual:
         allowance = _ALLOWED * (1 - DAMPING) * max(self._least_x, 0)
         scale = fixed_point_scale(self._largest_rz)
 
-        def measure(span: slice) -> tuple[int, float, float]:
+        def measure(span: slice) -> tuple[int, float, float, float]:
             return _pagerank.measure_residual(self._degrees[span], self._r[span], allowance, scale)
 
-        rhos, largest_zs, excesses = zip(*self._by_slices(measure), strict=True)
-        return _Residual(sum(rhos) / scale, max(largest_zs), max(excesses))
+        rhos, largest_rs, largest_zs, excesses = zip(*self._by_slices(measure), strict=True)
+        return _Residual(sum(rhos) / scale, max(largest_rs), max(largest_zs), max(excesses))
 
-    def update_direction(self, beta: float, largest_z: float) -> None:
-        """p = z + β p, in the finest unit that can't overflow."""
-        scale = fixed_point_scale(largest_z + beta * self._largest_p, self._p_bits)
+    def update_direction(self, beta: float, residual: _Residual) -> float:
+        """p = z + β p, in the finest unit that can't overflow. Returns p · r."""
+        largest_value = 2 ** (self._bits - 1) - 1
+        p_scale = largest_value / (residual.largest_z + beta * self._largest_p)
+        dot_scale = fixed_point_scale(largest_value * residual.largest_r)
 
-        def update(span: slice) -> float:
+        def update(span: slice) -> tuple[int, float]:
             return _pagerank.update_direction(
-                self._degrees[span], self._r[span], self._cells[span], beta * self._p_unit, scale
+                self._degrees[span],
+                self._r[span],
+                self._cells[span],
+                self._bits,
+                beta * self._p_unit,
+                p_scale,
+                dot_scale,
             )
 
-        self._largest_p = max(self._matrix.set_values(update))
-        self._p_unit = 1 / scale
+        slopes, largest_values = zip(*self._matrix.set_values(update), strict=True)
+        self._p_unit = 1 / p_scale
+        self._largest_p = max(largest_values) * self._p_unit
+        return float(sum(slopes) / dot_scale * self._p_unit)
 
     def multiply(self) -> float:
         """Make the pass over the edges, which leaves A p in the cells, and return p · M p."""
 
-        def curvature(span: slice, scale: float) -> tuple[int, float]:
-            return _pagerank.curvature(self._degrees[span], self._cells[span], DAMPING, scale)
+        def curvature(span: slice) -> tuple[int, int]:
+            return _pagerank.curvature(self._degrees[span], self._cells[span], self._bits)
 
-        # A first round, with a scale of 0, only finds the largest term, to set the true scale.
-        unscaled = self._matrix.multiply(lambda span: curvature(span, 0))
-        scale = fixed_point_scale(max(largest for _, largest in unscaled))
-        scaled = self._by_slices(lambda span: curvature(span, scale))
-        return sum(part for part, _ in scaled) / scale * self._p_unit**2
+        diagonals, adjacents = zip(*self._matrix.multiply(curvature), strict=True)
+        return float(sum(diagonals) - DAMPING * sum(adjacents)) * self._p_unit**2
 
     def advance(self, alpha: float) -> None:
         """x += α p, and r -= α M p, from the last pass."""
@@ -150,6 +165,7 @@ class _Vectors:
             return _pagerank.advance(
                 self._degrees[span],
                 self._cells[span],
+                self._bits,
                 self.x[span],
                 self._r[span],
                 DAMPING,

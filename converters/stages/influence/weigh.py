@@ -58,7 +58,7 @@ def _weights(
     if not job.options.follows_flow:
         if job.weights == "degree":
             return degrees.astype(np.float64)
-        return pagerank.pagerank(PlainMatrix(graph, room, crew), degrees, crew, progress)
+        return pagerank.pagerank(PlainMatrix(graph, degrees, room, crew), crew, progress)
     matrix = WeightedMatrix(graph, room, crew)
     flows = Flows(matrix, degrees, weighted=job.options.edge_weights is not None)
     if job.weights == "degree":

@@ -15,9 +15,9 @@ cdef enum:
     HEADER_WORDS = 2
 
 
-def add_cliques(const uint8_t[::1] blocks, int64_t[:, ::1] cells):
+def add_cliques(const uint8_t[::1] blocks, Cell[::1] cells, int value_bits):
     """For each clique, add its factor times the other members' values to each member's sum."""
-    cdef Cell* first = as_cells(cells, cells.shape[0])
+    cdef Cell* first = as_cells(cells, cells.shape[0], value_bits)
     cdef uint64_t size, count, _, left = blocks.shape[0] // sizeof(uint32_t)
     cdef const uint32_t* at = <const uint32_t*>&blocks[0] if left else NULL
     with nogil:
@@ -28,24 +28,22 @@ def add_cliques(const uint8_t[::1] blocks, int64_t[:, ::1] cells):
             count = at[1]
             at += HEADER_WORDS
             for _ in range(count):
-                add_clique(at + 1, size, <int32_t>at[0], first, cells.shape[0])
+                add_clique(at + 1, size, <int32_t>at[0], first, cells.shape[0], value_bits)
                 at += 1 + size
             left -= HEADER_WORDS + count * (1 + size)
 
 
 cdef inline int add_clique(
-    const uint32_t* members, uint64_t size, int64_t factor, Cell* cells, uint64_t vertices
+    const uint32_t* members, uint64_t size, int64_t factor, Cell* cells, uint64_t vertices,
+    int value_bits,
 ) except -1 nogil:
-    # A sum may overflow on the way, though its final value fits. Unsigned numbers wrap around, and
-    # so still arrive at that value.
-    cdef uint64_t i, others, total = 0
+    cdef uint64_t i, total = 0  # unsigned, so that it may wrap around as a cell's sum does
     cdef Cell* cell
     for i in range(size):
         if members[i] >= vertices:
             raise IndexError("a clique names an unknown vertex")
-        total += <uint64_t>cells[members[i]].value
+        total += value_of(cells[members[i]], value_bits)
     for i in range(size):
         cell = cells + members[i]
-        others = total - <uint64_t>cell.value
-        cell.sum = <int64_t>(<uint64_t>cell.sum + <uint64_t>factor * others)
+        add_to_sum(cell, factor * (total - value_of(cell[0], value_bits)), value_bits)
     return 0

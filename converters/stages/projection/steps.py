@@ -142,8 +142,9 @@ class Projection:
         room = matrix_room(self._job, self._resources, self._vertices, resident_at_start)
         room += degrees.nbytes  # which it has counted both as resident and as the solver's
         with Crew(self._resources.threads) as crew:
-            matrix = PlainMatrix(TiledGraph(files, self._vertices), room, crew, add_cliques)
-            self._arrays.weights.save(pagerank(matrix, degrees, crew, self._resources.progress))
+            graph = TiledGraph(files, self._vertices)
+            matrix = PlainMatrix(graph, degrees, room, crew, add_cliques)
+            self._arrays.weights.save(pagerank(matrix, crew, self._resources.progress))
 
     def discard_sorted(self) -> None:
         """Call this once the journal has the last of these stages."""

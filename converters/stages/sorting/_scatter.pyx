@@ -225,17 +225,22 @@ cdef class Distributor:
         cdef uint32_t ends[2 * BLOCK]
         cdef EdgeBlock block
         cdef TileReader tile
-        cdef Py_ssize_t i, count, at = 0
+        cdef Py_ssize_t i, count, coming_count, at = 0
         assert self.weight_bytes == 0
         with nogil:
             while at < tiles.shape[0]:
                 open_tile(&tile, &tiles[at], &tiles[0] + tiles.shape[0])
-                while tile.left:
-                    count = next_edges(&tile, &block, vertices)
+                count = next_edges(&tile, &block, vertices)
+                while count:
                     for i in range(count):
                         ends[2 * i] = labels[block.rows[i]]
                         ends[2 * i + 1] = labels[block.columns[i]]
+                    # The next block's labels arrive while these edges are added.
+                    coming_count = next_edges(&tile, &block, vertices)
+                    for i in range(coming_count):
+                        prefetch_far(labels + block.columns[i])
                     self.add_edges(ends, NULL, count)
+                    count = coming_count
                 at += tile.header.size
 
     cdef int add_edges(

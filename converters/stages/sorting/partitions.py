@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from extsearch_converters.stages.sorting import _scatter
 
-# PageRank jumps about among a partition's rows. At 16 bytes each, this many fit in an L2 cache.
+# PageRank jumps about among a partition's rows. At up to 16 bytes each, so many fit an L2 cache.
 _CACHED_ROWS = 2**16
 # In a huge graph a partition gets more rows than that, if the limit on rows would otherwise make
 # over about this many. Scattering writes to all of them at once, and each sweeps the columns anew.

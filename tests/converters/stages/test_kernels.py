@@ -79,13 +79,15 @@ def test_tiles_multiply_as_their_edges_do(gap_bits):
     first = int(columns.max()) + 1
     tile = tile_of(rows.repeat(2), columns.repeat(2), first, row_bits, first.bit_length())
     rows, columns = np.unique([rows + first, columns], axis=1)
-    values = chance.integers(-(2**50), 2**50, size=rows.max() + 1)
+    value_bits = int(chance.integers(16, 28))
+    values = chance.integers(-(2 ** (value_bits - 1)), 2 ** (value_bits - 1), size=rows.max() + 1)
     expected = np.zeros_like(values)
     np.add.at(expected, rows, 2 * values[columns])
     np.add.at(expected, columns, 2 * values[rows])
-    cells = np.c_[values, np.zeros_like(values)]
-    _multiply.add_neighbours(np.tile(tile, 2), cells)
-    assert (cells == np.c_[values, expected]).all() and _tiles.count_edges(tile) == len(rows)
+    cells = values % 2**value_bits
+    _multiply.add_neighbours(np.tile(tile, 2), cells.view(np.uint64), value_bits)
+    assert (cells == values % 2**value_bits + expected * 2**value_bits).all()
+    assert _tiles.count_edges(tile) == len(rows)
     degrees = np.zeros(len(values), np.uint32)
     _multiply.count_degrees(np.tile(tile, 2), degrees)
     assert (degrees == 2 * np.bincount(np.r_[rows, columns])).all()
@@ -127,11 +129,11 @@ def test_damaged_tiles_and_pairs_are_refused_or_stay_in_bounds():
     for _ in range(1000):
         damaged = tile[: chance.choice([len(tile)] * 5 + [chance.integers(8, len(tile))])].copy()
         damaged[chance.integers(min(len(damaged), chance.choice([30, 999])))] = chance.integers(256)
-        guarded, degrees = np.tile([1, 0], (3000, 1)), np.zeros(3000, np.uint32)
+        guarded, degrees = np.ones(3000, np.uint64), np.zeros(3000, np.uint32)
         with contextlib.suppress(IndexError):
             _multiply.count_degrees(damaged, degrees[1000:1306])
         try:
-            _multiply.add_neighbours(damaged, guarded[1000:1306])
+            _multiply.add_neighbours(damaged, guarded[1000:1306], 32)
         except IndexError:
             refused += 1
         for take in (distributor.add_tiles, lambda pairs: distributor.add_pairs(pairs, 2)):
@@ -139,7 +141,7 @@ def test_damaged_tiles_and_pairs_are_refused_or_stay_in_bounds():
             with contextlib.suppress(IndexError):
                 take(damaged)
             assert len(distributor.collect(exactly)[0]) % 4 == 0
-        for sums in (guarded[:, 1], degrees):
+        for sums in (guarded >> 32, degrees):
             assert not (sums[:1000].any() or sums[1306:].any())
     assert 100 < refused < 1000
 

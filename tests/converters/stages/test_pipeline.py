@@ -79,6 +79,13 @@ def test_pagerank_is_within_its_tolerance(name, tmp_path):
     )
 
 
+@pytest.mark.parametrize("name", AWKWARD)
+def test_pagerank_is_as_accurate_when_a_hub_leaves_few_bits(name, tmp_path, monkeypatch):
+    """Values get 7 to 12 bits here, which is fewer than in any graph that a store can hold."""
+    monkeypatch.setattr(settings, "cell_bits", 24)
+    test_pagerank_is_within_its_tolerance(name, tmp_path)
+
+
 def test_equivalent_vertices_get_identical_scores(tmp_path, tiny):
     tiny(piece=500)
     edges = skewed_edges(2000, 500)
