@@ -12,6 +12,8 @@ from typing import Any, TypeVar
 
 from numpy.typing import NDArray
 
+from extsearch.base.cancellation import cancelled_by
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
@@ -120,6 +122,25 @@ def behind(function: Callable[[Item], None], threads: int) -> Iterator[Callable[
         yield submit
         for future in started:
             future.result()
+
+
+@contextlib.contextmanager
+def meanwhile(function: Callable[[], None]) -> Iterator[None]:
+    """Runs a call on another thread, beside the block. It has ended when the block has: if that
+    fails, the call is cancelled, which it must look for."""
+    has_ended = threading.Event()
+
+    def run() -> None:
+        with cancelled_by(has_ended):
+            function()
+
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            running = pool.submit(run)
+            yield
+            running.result()
+        finally:
+            has_ended.set()
 
 
 def in_background(function: Callable[[], Result]) -> Future[Result]:

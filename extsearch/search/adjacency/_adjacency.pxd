@@ -41,7 +41,15 @@ cdef inline ListPart list_of(Adjacency graph, uint32_t vertex) noexcept nogil:
 
 
 cdef inline int next_part(Adjacency graph, ListPart* part) except -1 nogil:
-    """Move on to the next part of the list. Returns whether there is one."""
+    """Move on to the list's next part, letting Ctrl-C through. Returns whether it has one."""
+    if not take_part(graph, part):
+        return False
+    allow_interrupt(&graph.work, part.count + STEPS_TO_OPEN_A_LIST)
+    return True
+
+
+cdef inline int take_part(Adjacency graph, ListPart* part) except -1 nogil:
+    """As `next_part`, without the interruption. Threads may share lists that are all in memory."""
     part.count = part.stop_word - part.next_word
     if part.count == 0:
         return False
@@ -50,7 +58,6 @@ cdef inline int next_part(Adjacency graph, ListPart* part) except -1 nogil:
     else:
         part.neighbours = graph.file.read(part.next_word, &part.count)
     part.next_word += part.count
-    allow_interrupt(&graph.work, part.count + STEPS_TO_OPEN_A_LIST)
     return True
 
 

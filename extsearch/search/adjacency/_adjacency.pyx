@@ -71,6 +71,11 @@ cdef class Adjacency(Candidates):
             for v in range(self.vertices):
                 self.degree[v] = self.start[v + 1] - self.start[v]
 
+    @property
+    def is_in_memory(self):
+        """Whether none of the finished lists is in a file."""
+        return self.file is None
+
     def end(self):
         """Free the lists, and forget what the loader omitted. The per-vertex arrays stay."""
         self.slab_pages = self.omitted_pages = self.file = None

@@ -7,6 +7,7 @@ index has the results ready.
 
 import contextlib
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import NamedTuple
 
 import numpy as np
@@ -64,11 +65,13 @@ def _read_from(index: Index, vertices: int, budget: Budget) -> Decomposition:
 
 
 def decompose_edges(
-    store: OpenStore, resources: Resources, use_lists: Callable[[Adjacency], None] | None = None
+    store: OpenStore,
+    resources: Resources,
+    using_lists: Callable[[Adjacency], AbstractContextManager[object]] = contextlib.nullcontext,
 ) -> Decomposition:
     """Computes the decomposition from the store's edges.
 
-    `use_lists` is shown the adjacency lists before they are peeled. It may take OUTPUT_BYTES.
+    The adjacency lists are peeled within using_lists(lists), which may take OUTPUT_BYTES.
     """
     vertices = store.metadata.vertices
     plan = _plan(store, resources.budget)
@@ -78,9 +81,7 @@ def decompose_edges(
     scan = FullScan(order, vertices, plan.edge_room(vertices), resources)
     graph = Adjacency(vertices, gamma=0)  # no degree is below that, so nothing is pruned
     try:
-        with adjacency_lists(graph, scan):
-            if use_lists:
-                use_lists(graph)
+        with adjacency_lists(graph, scan), using_lists(graph):
             # `Levels` works in the two arrays that then take its results.
             cores, degrees = allocate(vertices, np.uint32), allocate(vertices + 1, np.uint32)
             levels = Levels(graph, cores, degrees)

@@ -7,7 +7,7 @@ a file are read in sequence.
 
 from libc.stdint cimport int64_t, uint32_t
 
-from extsearch.search.adjacency._adjacency cimport Adjacency, ListPart, list_of, next_part
+from extsearch.search.adjacency._adjacency cimport Adjacency, ListPart, list_of, take_part
 
 
 cdef class LaterGaps:
@@ -20,7 +20,7 @@ cdef class LaterGaps:
     cdef uint32_t count  # of its later neighbours so far
 
     def __cinit__(self, Adjacency graph):
-        """Nothing else may read the graph's lists until this is done."""
+        """If some of the lists are in a file, nothing else may read them until this is done."""
         assert graph.slab != NULL and graph.vertices > 0
         self.graph = graph
         self.part = list_of(graph, 0)
@@ -38,7 +38,7 @@ cdef class LaterGaps:
             while self.vertex < vertices and finished < counts.shape[0] and written < gaps.shape[0]:
                 if self.part.count:
                     written += self.write_gaps(&gaps[written], gaps.shape[0] - written)
-                elif next_part(self.graph, &self.part):
+                elif take_part(self.graph, &self.part):
                     self.skip_earlier()
                 else:
                     counts[finished] = self.count

@@ -63,8 +63,8 @@ class IndexWriter:
     def __exit__(self, *exception: object) -> None:
         self._writer.__exit__(*exception)
 
-    def write_later(self, blocks: Iterable[LaterBlock]) -> None:
-        progress, edges = self._resources.progress, self._store.metadata.edges
+    def write_later(self, blocks: Iterable[LaterBlock], progress: Progress) -> None:
+        edges = self._store.metadata.edges
         progress.stage("writing the later neighbours", edges)
         later = self._writer.begin(format.LATER, later_chunk(edges))
         offsets = _OffsetWriter(self._writer, format.LATER_OFFSETS, self._chunk)
@@ -74,7 +74,7 @@ class IndexWriter:
             progress.reach(later.length)
         self._writer.finish(later)
         offsets.finish()
-        # These are most of the files, and the peeling that comes next leaves a core idle.
+        # These are most of the files, so they go to the disk while the rest is computed.
         self._writer.wait()
         self._later_synced = in_background(lambda: sync_tree(self._folder / format.LATER))
 
