@@ -127,8 +127,15 @@ def seconds_of(call: Callable[[], object]) -> float:
 
 
 def median_calls(calls: Sequence[Callable[[], object]], repeats: int) -> list[float]:
-    """Each call's median seconds. The calls take turns."""
-    turns = [[seconds_of(call) for call in calls] for _ in range(repeats)]
+    """Each call's median seconds. The calls take turns, and in each, one is made twice and timed
+    the second time. A virtual machine's host takes back memory that lies idle for a second or two,
+    and otherwise a call would pay for the time that the others had taken."""
+
+    def warm_seconds(call: Callable[[], object]) -> float:
+        call()
+        return seconds_of(call)
+
+    turns = [[warm_seconds(call) for call in calls] for _ in range(repeats)]
     return [statistics.median(times) for times in zip(*turns, strict=True)]
 
 

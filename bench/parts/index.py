@@ -35,6 +35,7 @@ _PLAIN_GAMMA = 10
 _NAME_PREFIX = "Vertex "  # before its id, this makes each vertex a name
 _MOST_NAMES = 2**21  # sorting them takes about 9 s for each million
 _SHORT_REPEATS = 5  # runs of a command that takes so little time that noise counts for more
+_BUILD_REPEATS = 9  # as a run that has to wait for memory can take twice as long
 
 
 @dataclass(frozen=True)
@@ -227,7 +228,7 @@ def measure(bench: Bench) -> None:
             profile = *EXTSEARCH, "profile", bench.store(graph), "--format=jsonl"
             # All the copies are made first. On a virtual machine, a command that follows a pause
             # may wait for memory that the host has taken back, and that must not fall on one side.
-            copies = [_copy(bench, graph, f"spare-{one}") for one in range(1, _SHORT_REPEATS)]
+            copies = [_copy(bench, graph, f"spare-{one}") for one in range(1, _BUILD_REPEATS)]
             copies.append(_copy(bench, graph))
             turns = [
                 (harness.run(*EXTSEARCH, "index", copy), harness.run(*profile)) for copy in copies
