@@ -6,7 +6,8 @@ its row. Sums are integers, so they don't depend on the order of the edges.
 In a large graph nearly all the time goes in waiting for memory. So a vertex's value and sum share
 one word, and the ends of the next block of edges are fetched while this block is added. One tile
 has too few edges to use a cache line of its columns twice, so several sweep the columns together.
-That takes about a seventh off converting a social graph of 2^26 vertices.
+Passes are a third of converting a social graph of 2^26 vertices, and take twice as long if only the
+columns are fetched ahead.
 """
 
 from libc.string cimport memset

@@ -99,8 +99,8 @@ class _Vectors:
 
     Every sum is of integers, which add up the same in any order, so that equivalent vertices tie
     exactly, with any threads. p is in fixed point, and a dot product's terms are scaled and cut to
-    integers. A scale is the largest power of two that can't overflow, so it needs a bound on the
-    terms, which an earlier round over the vectors has found.
+    integers. Their scale is the largest power of two that can't overflow, so it needs a bound on
+    them, which an earlier round over the vectors has found.
     """
 
     def __init__(self, matrix: PlainMatrix, crew: Crew) -> None:

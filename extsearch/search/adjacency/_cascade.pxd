@@ -33,7 +33,7 @@ cdef inline int64_t remove_queued(
 
     Nearly all the time goes on cache misses. To overlap them, the lists of several vertices are
     first copied to a batch, which prefetches their degrees, and are then used without a branch.
-    Fetching lists and degrees well ahead takes a sixth off `profile` on a social graph.
+    Fetching lists and degrees well ahead takes a fifth off `profile` on a social graph.
     """
     cdef uint32_t batch[BATCH]
     cdef uint32_t* degree = graph.degree

@@ -37,7 +37,7 @@ def sorted_with_places(
     """Blocks of the integers, ascending, and of the places that they had. They may be overwritten.
 
     Where an integer and its place fit in one word, those words are sorted, and nothing has to be
-    gathered. That takes a seventh off indexing a social graph of 2^21 vertices.
+    gathered. That halves this step, which saves a twentieth of indexing a social graph.
     """
     count, least = len(integers), int(integers.min())
     spans = [slice(at, at + _INTEGERS_AT_ONCE) for at in range(0, count, _INTEGERS_AT_ONCE)]
