@@ -41,7 +41,8 @@ def buffer_bytes(edge_chunk: int) -> int:
     blosc = 2 * gaps  # Blosc decompresses into one buffer of its own, and unshuffles in another
     rows = 3 * gaps  # decoded, a row of one edge is three words: a vertex, a count and a neighbour
     others = 7 * edge_chunk  # an allowance for the chunk in use of each per-vertex array
-    return ahead + in_use + blosc + rows + others
+    freed = 4 * gaps  # chunks that the threads' heaps keep after they are dropped
+    return ahead + in_use + blosc + rows + others + freed
 
 
 class OpenStore(Group):
