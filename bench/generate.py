@@ -15,7 +15,9 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from bench import _generate, communities
+from bench import communities, kernels
+
+_generate = kernels.load("bench._generate")
 
 Edges = NDArray[np.int64]
 QUADRANTS = np.array([[0.57, 0.19], [0.19, 0.05]])  # R-MAT's chances, as in Graph500

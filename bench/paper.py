@@ -7,9 +7,11 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
-from bench._paper import Graph
+from bench import kernels
 from extsearch.store.edges import as_pairs, stream_rows
 from extsearch.store.reader import OpenStore, Reader
+
+Graph = kernels.load("bench._paper").Graph
 
 # Each takes a graph, gamma and k.
 ALGORITHMS: dict[str, Callable[..., Iterable[NDArray[np.int32]]]] = {
