@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from extsearch.base.allocation import allocate
+from extsearch.base.allocation import allocate, trim_heap
 from extsearch.base.budget import MIB, Budget
 from extsearch.base.progress import Progress
 from extsearch.base.resources import Resources
@@ -81,12 +81,14 @@ def decompose_edges(
     scan = FullScan(order, vertices, plan.edge_room(vertices), resources)
     graph = Adjacency(vertices, gamma=0)  # no degree is below that, so nothing is pruned
     try:
-        with adjacency_lists(graph, scan), using_lists(graph):
-            # `Levels` works in the two arrays that then take its results.
-            cores, degrees = allocate(vertices, np.uint32), allocate(vertices + 1, np.uint32)
-            levels = Levels(graph, cores, degrees)
-            sizes = _peel(levels, store.metadata.edges, resources.progress)
-            levels.write_results(cores, degrees)
+        with adjacency_lists(graph, scan):
+            trim_heap()  # of the chunks that were read, whose memory nothing below can reuse
+            with using_lists(graph):
+                # `Levels` works in the two arrays that then take its results.
+                cores, degrees = allocate(vertices, np.uint32), allocate(vertices + 1, np.uint32)
+                levels = Levels(graph, cores, degrees)
+                sizes = _peel(levels, store.metadata.edges, resources.progress)
+                levels.write_results(cores, degrees)
     finally:
         order.close()
     return Decomposition(degrees[:vertices], cores, sizes)

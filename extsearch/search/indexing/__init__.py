@@ -46,7 +46,6 @@ def _writing_later(lists: Adjacency, writer: IndexWriter, resources: Resources) 
 
     Peeling uses one core, so that takes a tenth off indexing a real graph of 78 million edges.
     """
-    trim_heap()  # of the chunks that were read, whose memory the writer's threads can't reuse
     if lists.is_in_memory and resources.threads > 1:
         unseen = Progress()  # as the peeling shows its own
         with meanwhile(lambda: writer.write_later(_later(lists), unseen)):
