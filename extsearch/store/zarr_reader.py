@@ -9,12 +9,11 @@ import asyncio
 import contextlib
 import posixpath
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import zarr
 from numpy.typing import NDArray
-from zarr.abc.buffer import Buffer, BufferPrototype
 from zarr.abc.store import ByteRequest
 from zarr.storage import MemoryStore, WrapperStore
 
@@ -23,6 +22,9 @@ from extsearch.store.arrays import ArrayReader, Group
 from extsearch.store.fetcher import Fetcher
 from extsearch.store.format import ROOT, chunk_key, metadata_key
 from extsearch.store.reader import OpenStore, Reader
+
+if TYPE_CHECKING:  # zarr 3.0 has no such module
+    from zarr.abc.buffer import Buffer, BufferPrototype
 
 
 class _StrictStore(WrapperStore[MemoryStore]):
@@ -37,8 +39,8 @@ class _StrictStore(WrapperStore[MemoryStore]):
         self.in_hand: dict[str, bytes] = {}  # by key: files that need not be fetched again
 
     async def get(
-        self, key: str, prototype: BufferPrototype, byte_range: ByteRequest | None = None
-    ) -> Buffer:
+        self, key: str, prototype: "BufferPrototype", byte_range: ByteRequest | None = None
+    ) -> "Buffer":
         """Gives the whole file. Zarr asks for a range only in a shard, and a store has none."""
         content = self.in_hand.pop(key, None)
         if content is None:
