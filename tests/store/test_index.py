@@ -4,6 +4,7 @@ import json
 import random
 import re
 import shutil
+import tracemalloc
 import unicodedata
 from pathlib import Path
 
@@ -138,6 +139,30 @@ def test_it_saves_every_pass_and_costs_a_plain_query_nothing(social, tmp_path, f
     assert lookup.rank_of(reader, last["id"]) == last["rank"] - 1
     assert not [key for key in fetched if key.startswith("ids")]
     assert reader.bytes_read == sum((path / key).stat().st_size for key in fetched)
+
+
+@pytest.mark.parametrize("chunk", [2**14, 2**16])
+def test_reading_it_holds_no_more_than_is_planned(chunk, tmp_path, monkeypatch):
+    store = extsearch.convert(write_edges(tmp_path / "edges.txt", CLIQUE), tmp_path / "store")
+    monkeypatch.setattr(settings, "vertex_chunk", chunk)
+    store.index()
+
+    def read_every_array():
+        index = open_index(Reader(OpenStore(str(tmp_path / "store"))))
+        for read in (index.degrees, index.cores, index.count_heavier, index.later_spans):
+            read(np.arange(4, dtype=np.uint32))
+        index.core_sizes()
+        list(index.ranks_by_id([range(1, 5)], batch=4))
+        return index.buffer_bytes
+
+    planned = read_every_array()  # which also makes NumPy import what it needs
+    tracemalloc.start()
+    try:
+        read_every_array()
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert planned / 2 < peak <= planned
 
 
 def test_a_small_budget_is_refused_with_one_that_will_do(tmp_path):

@@ -25,7 +25,7 @@ from extsearch.search.memory.plan import Item, MemoryPlan
 from extsearch.search.orders.stored import Stored
 from extsearch.store._rows import WORD_BYTES
 from extsearch.store.index.format import CoreSize as CoreSize
-from extsearch.store.index.reader import BUFFER_BYTES, Index, IndexFault, open_index
+from extsearch.store.index.reader import Index, IndexFault, open_index
 from extsearch.store.reader import OpenStore, Reader, buffer_bytes
 
 _RESULTS = Item("core numbers and degrees", per_vertex=4 + 4)
@@ -59,7 +59,7 @@ def decompose(store: OpenStore, resources: Resources) -> Decomposition:
 
 def _read_from(index: Index, vertices: int, budget: Budget) -> Decomposition:
     """All of it is read now, so that a fault shows before any row has been written."""
-    needed = BUFFER_BYTES + _OUTPUT.size(vertices) + _RESULTS.size(vertices)
+    needed = index.buffer_bytes + _OUTPUT.size(vertices) + _RESULTS.size(vertices)
     budget.require(needed, f"the core numbers of {vertices:,} vertices")
     return Decomposition(index.all_degrees(), index.all_cores(), index.core_sizes())
 

@@ -20,7 +20,7 @@ from extsearch.search.orders.indexed import LISTED_BYTES
 from extsearch.search.orders.neighbourhoods import COUNTING_PASS_STATE
 from extsearch.search.query import Query
 from extsearch.search.settings import settings
-from extsearch.store.index.reader import BUFFER_BYTES, IndexFault, open_index
+from extsearch.store.index.reader import IndexFault, open_index
 from extsearch.store.reader import Reader, buffer_bytes
 
 # The docs promise that a plain search needs no more than this for each vertex. What its items leave
@@ -35,7 +35,6 @@ _LEAST_ORDER_ROOM = Item("the edges of an order", fixed=4 * MIB, per_vertex=4)
 _OUTPUT = Item("output", fixed=8 * MIB)  # batches of ids and names, and pages that are partly used
 _PEELING_ORDER = Item("peeling", per_vertex=4)
 _MEMBER_LIST = Item("listing members", per_vertex=4)
-_READING_THE_INDEX = Item("reading the index", BUFFER_BYTES)
 _SHORTEST_REACH = 2**12  # vertices; two hops from an ordinary one seldom have fewer
 
 
@@ -138,8 +137,8 @@ def _divide(
     plan = _plain_search(reader, cohesion, budget, vertices)
     if query.disjoint:
         plan = plan.adding(DISJOINT_STATE)
-    if (query.wanted or query.centres) and open_index(reader):
-        plan = plan.adding(_READING_THE_INDEX)
+    if (query.wanted or query.centres) and (index := open_index(reader)):
+        plan = plan.adding(Item("reading the index", index.buffer_bytes))
 
     order_room = _LEAST_ORDER_ROOM.size(vertices)
     for order in orders:

@@ -17,20 +17,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.base.allocation import allocate
-from extsearch.base.budget import MIB
 from extsearch.base.errors import StoreError, marked
 from extsearch.base.progress import current_progress
 from extsearch.store.arrays import ArrayReader, Group
 from extsearch.store.files import FileRefused, is_remote
-from extsearch.store.format import INDEX
+from extsearch.store.format import DTYPES, INDEX
 from extsearch.store.index import format
 from extsearch.store.index.format import INDEX_ROOT, CoreSize, RankArrays, UnusableMetadata
 from extsearch.store.index.keys import LONGEST_KEY
 from extsearch.store.reader import OpenStore, Reader
 
-# The most that reading holds: the last chunk of each array, about 1 MiB in all, and the buffers for
-# decoding one more.
-BUFFER_BYTES = 2 * MIB
+_COPIES_IN_DECODING = 3  # of a chunk: its file, that without the checksum, and its values
 _LARGEST_BATCH = 2**13  # ranks, whose texts the caller will hold at once
 
 
@@ -122,6 +119,12 @@ class Index:
         self.largest_core = opened.arrays[format.CORE_VERTICES].length
         self.later_chunk = opened.arrays[format.LATER].chunk  # in entries
         self.has_failed = False
+
+    @property
+    def buffer_bytes(self) -> int:
+        """The most that reading holds: the last chunk of each array, and one being decoded."""
+        sizes = [one.chunk * DTYPES[one.name].itemsize for one in self._opened.arrays.values()]
+        return sum(sizes) + _COPIES_IN_DECODING * max(sizes)
 
     @contextlib.contextmanager
     def _reading(self) -> Iterator[None]:
