@@ -20,6 +20,7 @@ from extsearch.store.index.reader import Index
 from extsearch.store.settings import settings as store_settings
 from tests import definition
 from tests.helpers import CLIQUE, as_lines, jsonl, run, skewed_edges, svg_texts
+from tests.store.test_damage import forge
 
 TAILED = [*CLIQUE, (4, 5), (5, 6), (6, 7), (7, 8), (9, 9)]
 
@@ -133,7 +134,8 @@ def test_an_index_needs_no_memory_for_far_vertices(chain):
         list(indexed.search(**near | {"containing": [0, 600]}, memory=memory))
 
 
-def test_a_damaged_index_changes_no_circle(tailed, tmp_path):
+def test_a_damaged_index_changes_no_circle(tailed, tmp_path, monkeypatch):
+    monkeypatch.setattr(settings, "least_edges_for_core_numbers", 0)
     questions = [{"around": 4}, {"gamma": 3}, {"gamma": "max", "containing": 5, "closest": True}]
     expected = [as_lines(tailed.search(**options)) for options in questions]
     tailed.index()
@@ -145,6 +147,14 @@ def test_a_damaged_index_changes_no_circle(tailed, tmp_path):
         for options, lines in zip(questions, expected, strict=True):
             assert as_lines(extsearch.open(tmp_path / "store").search(**options)) == lines
         chunk.write_bytes(content)
+
+
+def test_lists_that_are_longer_than_the_index_says_are_found_by_passes(tailed, monkeypatch):
+    question = {"gamma": 2, "containing": 4, "closest": True}
+    expected = as_lines(tailed.search(**question))
+    forge(monkeypatch, "index/degrees", lambda degrees: degrees.fill(1))
+    tailed.index()
+    assert as_lines(tailed.search(**question)) == expected != []
 
 
 @pytest.mark.parametrize(

@@ -93,6 +93,8 @@ class Indexed:
         merged = np.empty(entries, np.uint32)
         filled = 0
         for part in self._lists(index, vertices):
+            if filled + len(part) > entries:  # damage; the passes check the rows as they read them
+                return None
             merged[filled : filled + len(part)] = part
             filled += len(part)
         merged = merged[:filled]
