@@ -24,6 +24,8 @@ class Settings:
     # Held rows are worked on in blocks of about this many words, which is how lanes share them.
     held_block_words: int = 2**18
 
+    # A prefix with fewer edges is peeled sooner than an index's core numbers are read.
+    least_edges_for_core_numbers: int = 2**19
     # In a prefix with fewer edges, the largest community may be a stray one, and not the giant.
     least_edges_for_a_giant: int = 2**16
     # A long round is loaded in pieces, so that the giant is known before most edges are read. The

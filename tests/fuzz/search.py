@@ -21,15 +21,15 @@ def fuzz_store(folder, chance, patch):
             wrong = chance.choice([0, 1, 5, 40, 200, 2**31, 2**63 + 9])
             values[at] = wrong % 256**values.itemsize
 
-    forge(
-        patch, chance.choice(["neighbors", "offsets", "weights", "id_offsets", "id_bytes"]), change
-    )
+    arrays = ["neighbors", "offsets", "weights", "id_offsets", "id_bytes", "index/cores"]
+    forge(patch, chance.choice(arrays), change)
     edges, vertices = chance.choices([3, 16, 512], k=2)
     room = chance.choice([200, 2000, 10**6])
     patch.setattr(store_settings, "edge_chunk", edges)
     patch.setattr(store_settings, "vertex_chunk", vertices)
     patch.setattr(search_settings, "edge_room", room)
     patch.setattr(search_settings, "least_edges_for_a_giant", 0)
+    patch.setattr(search_settings, "least_edges_for_core_numbers", 0)
     patch.setattr(search_settings, "first_piece_edges", 8)
     patch.setattr(search_settings, "lanes", chance.choice([1, 1, 3]))
     patch.setattr(search_settings, "held_block_words", 16)
@@ -44,6 +44,9 @@ def fuzz_question(edges, chance):
 
 
 def ask_everything(store, source, chance):
+    if chance.random() < 0.5:
+        with contextlib.suppress(extsearch.StoreError):
+            store.index()
     for algorithm in ("local", "online-all"):
         for cohesion in MEASURES:
             options = {

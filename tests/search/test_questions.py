@@ -54,6 +54,7 @@ def test_any_question_matches_the_definition(seed, tmp_path, tiny, monkeypatch):
     store = extsearch.convert(edges, tmp_path / "store", weights=weights)
     if seed % 2:
         store.index()
+        monkeypatch.setattr(settings, "least_edges_for_core_numbers", seed // 2 % 3 * 20)
     monkeypatch.setattr(settings, "sparse_from", chance.choice([1, 4, 64]))
     monkeypatch.setattr(settings, "first_gathered", chance.choice([1, 5, 256]))
     monkeypatch.setattr(settings, "window", chance.choice([2, 2**14]))

@@ -9,9 +9,11 @@ import pytest
 import extsearch
 from extsearch.search.loader.prefix import Prefix
 from extsearch.search.settings import settings
+from extsearch.store.edges import as_pairs
 from extsearch.store.files import LocalFiles
+from extsearch.store.settings import settings as store_settings
 from tests import definition
-from tests.helpers import as_lines, random_graph, skewed_edges
+from tests.helpers import CLIQUE, as_lines, random_graph, skewed_edges
 
 ALGORITHMS = ("local", "online-all")
 
@@ -22,6 +24,18 @@ def early_giant(monkeypatch):
     monkeypatch.setattr(settings, "least_edges_for_a_giant", 0)
     monkeypatch.setattr(settings, "first_piece_edges", 6)
     monkeypatch.setattr(settings, "piece_growth", 2)
+
+
+@pytest.fixture
+def indexed(monkeypatch):
+    """Indexes a store, and has even the shortest prefix use the core numbers."""
+
+    def index(store):
+        monkeypatch.setattr(store_settings, "sync_files", False)
+        monkeypatch.setattr(settings, "least_edges_for_core_numbers", 0)
+        store.index()
+
+    return index
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -44,13 +58,15 @@ def test_every_combination_of_options_matches_the_definition(seed, tmp_path, tin
 
 
 @pytest.mark.parametrize("seed", range(100))
-def test_the_answer_is_the_same_at_every_budget(seed, tmp_path, tiny, lanes):
+def test_the_answer_is_the_same_at_every_budget(seed, tmp_path, tiny, lanes, indexed):
     chance = random.Random(seed)
     if seed % 4 == 0:
         lanes(2 + seed % 3)
     edges, weights = random_graph(seed, most=70)
     tiny(vertex_chunk=chance.choice([3, 16]), edge_chunk=chance.choice([5, 32]))
     store = extsearch.convert(edges, tmp_path / "store", weights=weights)
+    if seed % 3 == 0:
+        indexed(store)
     for gamma in (1, 2, chance.randint(3, 6)):
         expected = definition.search(edges, weights, gamma)
         for room, algorithm in itertools.product((40, 150, 600, 2000), ALGORITHMS):
@@ -59,7 +75,9 @@ def test_the_answer_is_the_same_at_every_budget(seed, tmp_path, tiny, lanes):
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_counting_edges_into_the_giant_changes_nothing(seed, tmp_path, tiny, early_giant, lanes):
+def test_counting_edges_into_the_giant_changes_nothing(
+    seed, tmp_path, tiny, early_giant, lanes, indexed
+):
     chance = random.Random(seed)
     lanes(1 + seed % 3)
     edges, weights = random_graph(seed, most=70)
@@ -68,6 +86,8 @@ def test_counting_edges_into_the_giant_changes_nothing(seed, tmp_path, tiny, ear
         weights = {v: float(chance.randrange(9) - v // 3) for edge in edges for v in edge}
     tiny(vertex_chunk=chance.choice([3, 64]), edge_chunk=chance.choice([5, 64]))
     store = extsearch.convert(edges, tmp_path / "store", weights=weights)
+    if seed % 5 < 2:
+        indexed(store)
     giants = 0
     for gamma in (1, 2, chance.randint(3, 6)):
         options = chance.choice(
@@ -83,6 +103,24 @@ def test_counting_edges_into_the_giant_changes_nothing(seed, tmp_path, tiny, ear
                 giants += search._engine.run.prefix._giant.chosen
             assert as_lines(found) == expected
     assert giants
+
+
+def test_edges_of_vertices_outside_the_core_leave_memory(tmp_path, indexed):
+    """A path outweighs two cliques that it touches, so its edges lie in the cliques' rows too."""
+    path = [(v, v + 1) for v in range(10, 60)]
+    cliques = [(u + shift, v + shift) for u, v in CLIQUE for shift in (0, 4)]
+    edges = [*path, *cliques, (1, 10), (5, 60)]
+    weights = {v: float(100 if v >= 10 else -v) for edge in edges for v in edge}
+    store = extsearch.convert(edges, tmp_path / "store", weights=weights)
+
+    def edges_held_in_the_second_round():
+        search = extsearch.open(tmp_path / "store").search(3, None, growth=1.01)
+        assert [next(search).members, next(search).members] == [[1, 2, 3, 4], [5, 6, 7, 8]]
+        return len(as_pairs(search._engine.run.prefix._held))
+
+    assert edges_held_in_the_second_round() > len(path)
+    indexed(store)
+    assert edges_held_in_the_second_round() == len(CLIQUE) + 1
 
 
 def test_a_hub_with_more_edges_into_the_giant_than_its_count_holds(tmp_path, early_giant):

@@ -75,11 +75,11 @@ cdef class Candidates:
 
     def evict(self, Rows rows):
         """Drop, in place, edges that no later round needs: those between two settled vertices,
-        and most of those of deleted ones."""
+        and those of deleted ones."""
         cdef uint32_t* kept
         cdef const uint8_t* state = self.state
         cdef int64_t i, count, at = 0, size = 0
-        cdef uint8_t useless
+        cdef uint8_t useless, other
         cdef Run run
         assert rows.end <= self.vertices
         with nogil:
@@ -92,6 +92,7 @@ cdef class Candidates:
                 count = 0
                 for i in range(run.count):
                     kept[count] = run.neighbours[i]
-                    count += state[kept[count]] != useless
+                    other = state[kept[count]]
+                    count += (other != useless) & (other != DELETED)
                 size = close_run(rows.words, size, run.vertex, count)
         rows.size = size

@@ -96,6 +96,10 @@ class Order(ABC):
         """These vertices, in up to that many stretches that threads can read at once."""
         return [Stretch(self, start, stop, is_first=True)]
 
+    def outside_core(self, gamma: int, start: int, stop: int) -> Iterator[NDArray[np.uint32]]:
+        """Those of these vertices that are already known to be in no γ-core, in blocks."""
+        return iter(())
+
     def expect(self, start: int, stop: int) -> None:  # noqa: B027
         """A hint that the rows of these vertices will be asked for next, in order."""
 

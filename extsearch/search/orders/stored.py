@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from extsearch.search.orders import Order, Stretch
+from extsearch.search.settings import settings
 from extsearch.store import edges
 from extsearch.store._rows import Rows
 from extsearch.store.index.reader import IndexFault, open_index
@@ -43,6 +44,13 @@ class Stored(Order):
             Stretch(Stored(self.reader.for_one_thread()), first, end, is_first=first == start)
             for first, end in itertools.pairwise(sorted({start, *cuts, stop}))
         ]
+
+    def outside_core(self, gamma: int, start: int, stop: int) -> Iterator[NDArray[np.uint32]]:
+        if index := open_index(self.reader):
+            with contextlib.suppress(IndexFault):
+                for first in range(start, stop, settings.window):
+                    ranks = np.arange(first, min(first + settings.window, stop), dtype=np.uint32)
+                    yield ranks[index.cores(ranks) < gamma]
 
     def expect(self, start: int, stop: int) -> None:
         edges.expect(self.reader, start, self.reach(stop))
