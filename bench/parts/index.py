@@ -7,7 +7,7 @@ import json
 import math
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -25,6 +25,8 @@ TABLE = pages.Table(
     "index", ["graph", "`index`", "it adds", "`profile`", "`--around`", "`--closest`", _UNINDEXED]
 )
 
+_SPREAD_HEADER = ["rank", "`--around`", "`--closest`", "the members of its first community"]
+
 MOST_BUILD_TIME = 1.5  # times that of `profile`
 MOST_SIZE = 1.5  # times the store's
 MOST_QUESTION_TIME = 2  # times that of a plain top-ten command
@@ -35,6 +37,7 @@ _PLAIN_GAMMA = 10
 _NAME_PREFIX = "Vertex "  # before its id, this makes each vertex a name
 _MOST_NAMES = 2**21  # sorting them takes about 9 s for each million
 _SHORT_REPEATS = 5  # runs of a command that takes so little time that noise counts for more
+_SPREAD = 9  # vertices of the median degree, which part the others of that degree into tenths
 _BUILD_REPEATS = 9  # as a run that has to wait for memory can take twice as long
 
 
@@ -46,6 +49,7 @@ class Vertices:
     ordinary: int  # the id of the middle one, by rank, of those with the median degree
     its_core: int
     largest_core: int
+    spread: dict[int, int]  # the core numbers of a few with the median degree, by rank
 
 
 def _survey(bench: Bench, store: Path) -> Vertices:
@@ -58,7 +62,9 @@ def _survey(bench: Bench, store: Path) -> Vertices:
     ids, degrees, cores = (column.to_numpy() for column in table.columns)
     candidates = np.flatnonzero(degrees == np.quantile(degrees, 0.5, method="lower"))
     rank = candidates[len(candidates) // 2]
-    return Vertices(ids, int(ids[rank]), int(cores[rank]), int(cores.max()))
+    ranks = candidates[np.linspace(0, len(candidates) - 1, _SPREAD + 2).astype(int)[1:-1]]
+    spread = dict(zip(ranks.tolist(), cores[ranks].tolist(), strict=True))
+    return Vertices(ids, int(ids[rank]), int(cores[rank]), int(cores.max()), spread)
 
 
 def _copy(bench: Bench, graph: Graph, name: str = "indexed") -> Path:
@@ -76,8 +82,8 @@ def _size(job: str, before: int, after: int) -> Result:
     return Result(job, ours, other, f"{ratio(added / before)} the size")
 
 
-def _about_a_vertex(store: Path, vertices: Vertices, by: str, vertex: object) -> dict[str, Command]:
-    gamma = min(_PLAIN_GAMMA, vertices.its_core)  # so that there is an answer
+def _about_a_vertex(store: Path, its_core: int, by: str, vertex: object) -> dict[str, Command]:
+    gamma = min(_PLAIN_GAMMA, its_core)  # so that there is an answer
     closest = "--closest", "--containing", vertex, "--gamma", gamma
     return {
         f"`--around`, by {by}": ("query", store, "--around", vertex),
@@ -140,6 +146,22 @@ class Trial:
             if column in TABLE.header:
                 self.bench.record_cell(TABLE, row_name, column, cell)
 
+    def _other_vertices(self, store: Path, store_bytes: int, vertices: Vertices) -> None:
+        """Ask once about each of several, since the cost of --closest varies widely among them."""
+        rows = []
+        for rank, core in vertices.spread.items():
+            questions = _about_a_vertex(store, core, "id", vertices.ids[rank]).values()
+            around, closest = (harness.query(store, *one[2:], *BRIEFLY) for one in questions)
+            costs = [
+                f"{duration(one.run.seconds)}; reads {percent(one.store_bytes_read / store_bytes)}"
+                for one in (around, closest)
+            ]
+            first = json.loads(closest.run.output.splitlines()[0])
+            rows.append([f"{rank + 1:,}", *costs, f"{first['size']:,} within {first['hops']} hops"])
+        pages.print_table(_SPREAD_HEADER, rows)
+        if self.bench.options.write:
+            pages.replace_section(pages.PERFORMANCE, "ordinary", pages.table(_SPREAD_HEADER, rows))
+
     def _around_without_an_index(self, vertex: int) -> str:
         """Record how many passes it takes, and return its answer."""
         store = self.bench.store(self.graph)
@@ -178,7 +200,7 @@ class Trial:
         name = f"{_NAME_PREFIX}{vertices.ordinary}"
         by_name = _answer(("query", store, "--around", name))
         harness.require_same("the answers by id and by name", *map(_sizes, (expected, by_name)))
-        self._time(title, store, before, _about_a_vertex(store, vertices, "name", name))
+        self._time(title, store, before, _about_a_vertex(store, vertices.its_core, "name", name))
         shutil.rmtree(store)
 
     def run(self, with_names: bool) -> None:
@@ -196,8 +218,11 @@ class Trial:
             self._time(title, indexed, before, {"`profile`": ("profile", indexed), **empty})
         around = _answer(("query", indexed, "--around", vertices.ordinary))
         with bench.step(f"{title}: questions by id"):
-            by_id = _about_a_vertex(indexed, vertices, "id", vertices.ordinary)
+            by_id = _about_a_vertex(indexed, vertices.its_core, "id", vertices.ordinary)
             self._time(title, indexed, before, by_id)
+        if self.is_large:
+            with bench.step(f"{title}: other vertices"):
+                self._other_vertices(indexed, before, vertices)
         with bench.step(f"{title}: no index"):
             plain = self._around_without_an_index(vertices.ordinary)
             harness.require_same("the answers with and without an index", around, plain)
@@ -222,6 +247,20 @@ def measure_large(bench: Bench, graph: Graph, profile: Run | None, with_names: b
     Trial(bench, graph, is_large=True).run(with_names)
 
 
+def _record_builds(
+    bench: Bench, graph: Graph, builds: Sequence[Run], profiles: Sequence[Run]
+) -> None:
+    """The target is for each side's fastest run. A wait for memory can double a run of either
+    command, and strikes about half of them, so the ratio of the medians ranges from 1 to 2."""
+    fastest = [min(runs, key=lambda run: run.seconds) for runs in (builds, profiles)]
+    built, profiled = harness.median(builds), harness.median(profiles)
+    job = f"{graph.title}: `index`, the fastest of {len(builds)}"
+    result = relative(job, fastest[0], "`profile`", fastest[1], MOST_BUILD_TIME)
+    figure = f"{result.figure}; {ratio(built.seconds / profiled.seconds)} by the medians"
+    bench.record(None, replace(result, figure=figure))
+    bench.record_cell(TABLE, graph.title, "`index`", str(built))
+
+
 def measure(bench: Bench) -> None:
     for graph in bench.among(["papers", "social"]):
         with bench.step(f"{graph.title}: index"):
@@ -233,8 +272,5 @@ def measure(bench: Bench) -> None:
             turns = [
                 (harness.run(*EXTSEARCH, "index", copy), harness.run(*profile)) for copy in copies
             ]
-            built, profiled = map(harness.median, zip(*turns, strict=True))
-            job = f"{graph.title}: `index`"
-            bench.record(None, relative(job, built, "`profile`", profiled, MOST_BUILD_TIME))
-            bench.record_cell(TABLE, graph.title, "`index`", str(built))
+            _record_builds(bench, graph, *zip(*turns, strict=True))
             Trial(bench, graph, is_large=False).run(with_names=True)
