@@ -17,6 +17,7 @@ from bench.results import relative
 
 MOST_SEARCH_TIME = 1  # times NetworKit's
 MOST_PROFILE_TIME = 1.3
+_LEAST_REPEATS = 9  # as two slow runs of three are common on a shared host
 _PROFILED = ("papers", "social", "teams")
 # On uniform the top ten are so far down that the local search scans too.
 _ALGORITHMS = {"social": "online-all", "uniform": "local"}
@@ -32,6 +33,7 @@ def _load(store: Path) -> networkit.Graph:
 def _compare(bench: Bench, graph: Graph) -> None:
     store = bench.store(graph)
     loaded = _load(store)
+    repeats = max(bench.repeats, _LEAST_REPEATS)
     core_sums: dict[str, int] = {}
     decompositions = []
 
@@ -46,13 +48,13 @@ def _compare(bench: Bench, graph: Graph) -> None:
         list(extsearch.open(store).search(graph.gamma, algorithm=_ALGORITHMS[graph.family]))
 
     if graph.family in _PROFILED:
-        ours, other = harness.median_calls([profile, theirs], bench.repeats)
+        ours, other = harness.median_calls([profile, theirs], repeats)
         core_sums["theirs"] = int(sum(decompositions[0].scores()))
         harness.require_same("the sums of the core numbers", *core_sums.values())
         job = f"{graph.title}: `profile`"
         bench.record("cores", relative(job, ours, "NetworKit", other, MOST_PROFILE_TIME))
     if graph.family in _ALGORITHMS:
-        ours, other = harness.median_calls([search, theirs], bench.repeats)
+        ours, other = harness.median_calls([search, theirs], repeats)
         kind = "top ten" if _ALGORITHMS[graph.family] == "local" else "scan"
         job = f"{graph.title}: {kind}, γ = {graph.gamma}"
         bench.record("cores", relative(job, ours, "NetworKit", other, MOST_SEARCH_TIME))
