@@ -156,9 +156,9 @@ class Prefix:
 
         That halves listing every community at γ = 17 in a social graph of 2^21 vertices.
         """
-        first_new = graph.vertices
-        graph.begin(self.vertices)
-        for vertices in self.order.outside_core(graph.gamma, first_new, self.vertices):
+        for vertices in self.order.outside_core(graph.gamma, graph.vertices, self.vertices):
+            if graph.vertices < self.vertices:  # it can delete only those that it has begun on
+                graph.begin(self.vertices)
             graph.delete(vertices)
 
     def _word_limit(self, vertices: int) -> int:
