@@ -6,8 +6,8 @@ its row. Sums are integers, so they don't depend on the order of the edges.
 In a large graph nearly all the time goes in waiting for memory. So a vertex's value and sum share
 one word, and the ends of the next block of edges are fetched while this block is added. One tile
 has too few edges to use a cache line of its columns twice, so several sweep the columns together.
-Passes are a third of converting a social graph of 2^26 vertices, and take twice as long if only the
-columns are fetched ahead.
+Passes are a third of converting a social graph of 2^26 vertices. They take 1.4 times as long a tile
+at a time, and 1.6 times if only the columns are fetched ahead.
 """
 
 from libc.string cimport memset
@@ -101,25 +101,20 @@ cdef int add_sweep(Sweep* sweep, Cell* cells, uint64_t vertices, int value_bits)
     cdef EdgeBlock blocks[2]
     cdef EdgeBlock* block = &blocks[0]
     cdef EdgeBlock* coming = &blocks[1]
-    cdef Cell* row
-    cdef Cell* column
-    cdef int64_t row_value
     cdef Py_ssize_t i, coming_count
-    cdef bint is_sparse, many_rows = sweep.rows > CACHED_ROWS
+    cdef bint many_rows = sweep.rows > CACHED_ROWS
     memset(blocks, 0, sizeof(blocks))  # `coming` is prefetched even if no block is left to fill it
     cdef Py_ssize_t count = next_of_sweep(sweep, block, vertices)
     while count:
         coming_count = next_of_sweep(sweep, coming, vertices)
-        is_sparse = many_rows or coming.columns[BLOCK - 1] - coming.columns[0] > DENSE_COLUMNS
-        for i in range(count):
-            if is_sparse:
+        if many_rows or coming.columns[BLOCK - 1] - coming.columns[0] > DENSE_COLUMNS:
+            for i in range(count):
                 prefetch_far(cells + coming.rows[i])
                 prefetch_far(cells + coming.columns[i])
-            row = cells + block.rows[i]
-            column = cells + block.columns[i]
-            row_value = value_of(row[0], value_bits)
-            add_to_sum(row, value_of(column[0], value_bits), value_bits)
-            add_to_sum(column, row_value, value_bits)
+                add_edge(cells + block.rows[i], cells + block.columns[i], value_bits)
+        else:
+            for i in range(count):
+                add_edge(cells + block.rows[i], cells + block.columns[i], value_bits)
         block, coming = coming, block
         count = coming_count
     return 0

@@ -73,6 +73,8 @@ def update_direction(
                 largest = max(largest, fabs(<double>value))
                 p[v] = new_cell(value, value_bits)
                 add(&total, <int64_t>(value * r[v] * dot_scale))
+            else:
+                p[v] = new_cell(0, value_bits)
     return as_integer(total), largest
 
 

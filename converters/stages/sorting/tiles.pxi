@@ -11,8 +11,6 @@
 #
 # Tiles come back from the disk, so a reader checks whatever it indexes by.
 
-from libc.stdint cimport int32_t
-
 include "words.pxi"
 
 cdef enum:
@@ -65,18 +63,20 @@ cdef inline Py_ssize_t next_block(
     TileReader* tile, EdgeBlock* block, uint64_t vertices
 ) except -1 nogil:
     """Unpack a block, whose columns must be below `vertices`. Returns how many edges it has."""
-    cdef Py_ssize_t i, count = min(tile.left, <uint64_t>BLOCK)
+    cdef Py_ssize_t group, i, count = min(tile.left, <uint64_t>BLOCK)
     cdef const uint8_t* gaps = tile.at + 1
     cdef int width = tile.at[0], row_bits = tile.header.row_bits
     cdef uint64_t key = tile.key, gap_mask = mask_of(width), row_mask = mask_of(row_bits)
     cdef uint64_t keys[BLOCK]
-    cdef size_t bit = 0, size = width * BLOCK // 8
+    cdef size_t bit, size = width * BLOCK // 8
     if width > WIDEST_GAP or <Py_ssize_t>size + SLACK > tile.end - gaps:
         raise IndexError("a tile overruns its scratch file")
-    for i in range(BLOCK):
-        key += (load(gaps + bit // 8) >> (bit % 8)) & gap_mask
-        keys[i] = key
-        bit += width
+    # Eight gaps fill `width` bytes, so the compiler works out their places once for all the groups.
+    for group in range(BLOCK // 8):
+        for i in range(8):
+            bit = i * width
+            key += (load(gaps + group * width + bit // 8) >> (bit % 8)) & gap_mask
+            keys[8 * group + i] = key
     for i in range(BLOCK):  # by itself, this loop is one that the compiler vectorises
         block.rows[i] = keys[i] & row_mask
         block.columns[i] = keys[i] >> row_bits
@@ -96,10 +96,10 @@ cdef inline Py_ssize_t next_edges(
         return 0
     cdef Py_ssize_t i, count = next_block(tile, block, vertices)
     cdef uint32_t first_row = tile.header.first_row
-    cdef int32_t last = 0  # it has at most MOST_ROW_BITS
+    if first_row + (1ULL << tile.header.row_bits) > vertices:  # as only the last tile's keys allow
+        for i in range(BLOCK):
+            if <uint64_t>first_row + block.rows[i] >= vertices:
+                raise IndexError("a tile names an unknown vertex")
     for i in range(BLOCK):
-        last = max(last, <int32_t>block.rows[i])
         block.rows[i] += first_row
-    if <uint64_t>first_row + last >= vertices:
-        raise IndexError("a tile names an unknown vertex")
     return count

@@ -9,6 +9,7 @@ import pytest
 from extsearch.base.allocation import Buffer
 from extsearch_converters.stages.influence import _flows, _multiply
 from extsearch_converters.stages.numbering.ids import ABSENT, IntegerTable, count_mentions
+from extsearch_converters.stages.projection import _cliques
 from extsearch_converters.stages.sorting import _buckets, _scatter, _tiles, buckets, partitions
 from extsearch_converters.stages.sorting.buckets import SLACK
 from extsearch_converters.stages.sorting.orders import Orders
@@ -70,6 +71,39 @@ def test_buckets_list_each_rows_distinct_columns(seed):
     assert list(edges) == sorted(set(zip(rows.tolist(), columns.tolist(), strict=True)))
 
 
+def cells_of(values, sums, value_bits):
+    sum_bits = 64 - value_bits
+    return ((np.asarray(values) << sum_bits) + 2 ** (sum_bits - 1) + sums).view(np.uint64)
+
+
+@pytest.mark.parametrize("sign", [-1, 1])
+@pytest.mark.parametrize("degree", [1, 3, 255, 1023])
+def test_the_largest_sum_leaves_the_value_beside_it_alone(degree, sign):
+    value_bits = (64 - degree.bit_length()) // 2
+    star = tile_of(np.arange(degree), np.zeros(degree, np.int64), 1, degree.bit_length(), 1)
+    values = np.full(degree + 1, sign * (2 ** (value_bits - 1) - 1))
+    cells = cells_of(values, 0, value_bits)
+    _multiply.add_neighbours(star, cells, value_bits)
+    assert (cells == cells_of(values, values * np.r_[degree, [1] * degree], value_bits)).all()
+
+
+def test_cliques_whose_sums_overflow_on_the_way_still_add_up():
+    groups, values = 1000, np.array([2**30 - 1, 1 - 2**30])
+    words = np.array([2, groups + 1, *[1, 0, 1] * groups, 1 - groups, 0, 1], np.int32)
+    cells = cells_of(values, 0, 31)
+    _cliques.add_cliques(words.view(np.uint8), cells, 31)
+    assert (cells == cells_of(values, values[::-1], 31)).all()
+
+
+def test_a_row_past_the_last_vertex_is_refused():
+    tile = tile_of(np.array([0, 6]), np.array([0, 1]), 2, 3, 1)
+    degrees = np.zeros(9, np.uint32)
+    _multiply.count_degrees(tile, degrees)
+    assert degrees.tolist() == [1, 1, 1, 0, 0, 0, 0, 0, 1]
+    with pytest.raises(IndexError, match="unknown vertex"):
+        _multiply.count_degrees(tile, degrees[:8])
+
+
 @pytest.mark.parametrize("gap_bits", range(1, 31))
 def test_tiles_multiply_as_their_edges_do(gap_bits):
     chance = np.random.default_rng(gap_bits)
@@ -84,9 +118,9 @@ def test_tiles_multiply_as_their_edges_do(gap_bits):
     expected = np.zeros_like(values)
     np.add.at(expected, rows, 2 * values[columns])
     np.add.at(expected, columns, 2 * values[rows])
-    cells = values % 2**value_bits
-    _multiply.add_neighbours(np.tile(tile, 2), cells.view(np.uint64), value_bits)
-    assert (cells == values % 2**value_bits + expected * 2**value_bits).all()
+    cells = cells_of(values, 0, value_bits)
+    _multiply.add_neighbours(np.tile(tile, 2), cells, value_bits)
+    assert (cells == cells_of(values, expected, value_bits)).all()
     assert _tiles.count_edges(tile) == len(rows)
     degrees = np.zeros(len(values), np.uint32)
     _multiply.count_degrees(np.tile(tile, 2), degrees)
@@ -124,12 +158,12 @@ def test_damaged_tiles_and_pairs_are_refused_or_stay_in_bounds():
     """Arrays sit between guards, which a stray write would change."""
     chance, refused = np.random.default_rng(0), 0
     tile = tile_of(skewed(chance, 4, 500), skewed(chance, 8, 500), 290, 4, 8)
-    labels = np.arange(306, dtype=np.uint32)
+    labels, (guard,) = np.arange(306, dtype=np.uint32), cells_of([1], 0, 32)
     distributor = _scatter.Distributor(partitions.cut(labels, 999, False), labels, exactly)
     for _ in range(1000):
         damaged = tile[: chance.choice([len(tile)] * 5 + [chance.integers(8, len(tile))])].copy()
         damaged[chance.integers(min(len(damaged), chance.choice([30, 999])))] = chance.integers(256)
-        guarded, degrees = np.ones(3000, np.uint64), np.zeros(3000, np.uint32)
+        guarded, degrees = np.full(3000, guard), np.zeros(3000, np.uint32)
         with contextlib.suppress(IndexError):
             _multiply.count_degrees(damaged, degrees[1000:1306])
         try:
@@ -141,7 +175,7 @@ def test_damaged_tiles_and_pairs_are_refused_or_stay_in_bounds():
             with contextlib.suppress(IndexError):
                 take(damaged)
             assert len(distributor.collect(exactly)[0]) % 4 == 0
-        for sums in (guarded >> 32, degrees):
+        for sums in (guarded - guard, degrees):
             assert not (sums[:1000].any() or sums[1306:].any())
     assert 100 < refused < 1000
 
