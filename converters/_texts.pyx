@@ -10,6 +10,7 @@ from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, malloc, qsort, strtod
 from libc.string cimport memcmp, memcpy
 
+include "digits.pxi"
 include "spans.pxi"
 
 
@@ -45,6 +46,8 @@ cdef enum:
     LARGEST_EXPONENT = 9999  # is out of range already, and can't overflow
 
 cdef uint64_t TOO_MANY = <uint64_t>-1  # stands for more digits than 64 bits hold
+cdef uint64_t LEAST_OF_9_DIGITS = 100000000
+cdef uint64_t LEAST_OF_12_DIGITS = 100000000000ULL  # any less has room for a word of digits more
 cdef uint64_t LEAST_OF_19_DIGITS = 1000000000000000000ULL
 cdef uint64_t FIVES[POWERS_OF_FIVE]
 FIVES[:] = [5 ** <object>power for power in range(POWERS_OF_FIVE)]
@@ -80,7 +83,12 @@ cdef inline Py_ssize_t read_digits(
     const uint8_t* text, Py_ssize_t at, Py_ssize_t length, uint64_t* digits
 ) noexcept nogil:
     """Appends the digits from `at` to `digits`, which sticks at TOO_MANY. Returns their end."""
-    cdef uint64_t total = digits[0]
+    cdef uint64_t word, total = digits[0]
+    while length - at >= WORD_DIGITS and total < LEAST_OF_12_DIGITS:
+        if read_word_of_digits(text + at, &word) < WORD_DIGITS:
+            break
+        total = total * LEAST_OF_9_DIGITS + word
+        at += WORD_DIGITS
     while at < length and is_digit(text[at]):
         total = total * 10 + text[at] - c"0" if total < LEAST_OF_19_DIGITS else TOO_MANY
         at += 1

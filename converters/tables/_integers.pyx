@@ -6,15 +6,12 @@ what is wrong. A block must end with a line ending, which stops every scan.
 """
 
 from libc.stdint cimport int64_t, uint64_t
-from libc.string cimport memcpy
 
-from extsearch.base.kernel cimport eight_digits, trailing_zeros
-
+include "../digits.pxi"
 include "dialect.pxi"
 
 cdef enum:
     MOST_DIGITS = 18  # so many always fit 64 bits
-    WORD_DIGITS = 8
 
 
 cdef class IntegerSplitter:
@@ -78,31 +75,26 @@ cdef inline Cursor read_pair(
 
 cdef inline Cursor read_integer(Cursor at, Cursor end, int64_t* value) noexcept nogil:
     """Returns where it ends, or NULL if it is not plainly spelled, as `007` and `-0` are not."""
-    cdef bint negative = at[0] == c"-"
-    cdef Cursor first = at + negative
+    if at[0] != c"-":
+        return read_magnitude(at, end, value)
+    at = read_magnitude(at + 1, end, value)
+    value[0] = -value[0]
+    return at if value[0] else NULL
+
+
+cdef inline Cursor read_magnitude(Cursor first, Cursor end, int64_t* value) noexcept nogil:
+    """As `read_integer`, without a sign."""
+    cdef Cursor at = first
     cdef uint64_t total = 0
-    at = first
     if end - at >= WORD_DIGITS:
         at += read_word_of_digits(at, &total)
     while c"0" <= at[0] <= c"9":
         total = total * 10 + at[0] - c"0"
         at += 1
-    if not 0 < at - first <= MOST_DIGITS or (first[0] == c"0" and (negative or at - first > 1)):
+    value[0] = total
+    if not 0 < at - first <= MOST_DIGITS or (first[0] == c"0" and at - first > 1):
         return NULL
-    value[0] = -<int64_t>total if negative else <int64_t>total
     return at
-
-
-cdef inline int read_word_of_digits(Cursor at, uint64_t* value) noexcept nogil:
-    """Read the digits that the next eight bytes start with, and return how many they are. If there
-    are none, the value is of no use. A loop would be mispredicted wherever the length changes."""
-    cdef uint64_t word, high_bits, each_byte = 0x0101010101010101ULL
-    memcpy(&word, at, WORD_DIGITS)
-    word ^= each_byte * c"0"  # a digit's byte is now its value, and any other is 10 or more
-    high_bits = ((word + each_byte * (0x80 - 10)) | word) & (each_byte * 0x80)
-    cdef int digits = trailing_zeros(high_bits) // 8 if high_bits else WORD_DIGITS
-    value[0] = eight_digits(word << (8 * (WORD_DIGITS - digits) & 63))
-    return digits
 
 
 cdef Cursor pass_other_fields(const Rules* rules, Cursor at, Cursor* weight) noexcept nogil:
@@ -111,11 +103,9 @@ cdef Cursor pass_other_fields(const Rules* rules, Cursor at, Cursor* weight) noe
     cdef Py_ssize_t column = 2
     while not ends_line(at[0]):
         start = at = skip_padding(rules, at + 1)
-        while not ends_field(rules, at[0]):
-            if at[0] == QUOTE or at[0] == 0:
-                return NULL
+        while rules.is_plain[at[0]]:
             at += 1
-        if at > start and 0 < rules.widest <= column:
+        if not ends_field(rules, at[0]) or (at > start and 0 < rules.widest <= column):
             return NULL
         if column == rules.columns[WEIGHT]:
             weight[0], weight[1] = start, without_padding(rules, start, at)

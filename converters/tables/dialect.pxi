@@ -27,6 +27,7 @@ cdef struct Rules:  # a Layout, which says what each field means
     bint open_ended, labels, optional, blank_ends, tolerates_wide, doubled, backslashes, brackets
     uint8_t is_comment[256]  # by a line's first byte
     uint8_t is_allowed[256]
+    uint8_t is_plain[256]  # by any byte: it is no quote, no NUL, and no end of a field
 
 
 cdef Rules rules_of(layout) except *:
@@ -47,6 +48,7 @@ cdef Rules rules_of(layout) except *:
     for byte in range(256):
         rules.is_comment[byte] = byte in comments
         rules.is_allowed[byte] = not tags or byte in tags
+        rules.is_plain[byte] = not (byte in (QUOTE, 0) or ends_field(&rules, byte))
     return rules
 
 

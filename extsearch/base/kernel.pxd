@@ -1,4 +1,4 @@
-"""Small helpers that kernels share: prefetching, bit counting, Ctrl-C and digit parsing."""
+"""Small helpers that kernels share: prefetching, bit counting and Ctrl-C."""
 
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.module cimport PyImport_ImportModule
@@ -37,14 +37,3 @@ cdef inline int allow_interrupt(int64_t* work, int64_t done) except -1 nogil:
             with nogil:
                 pass
     return 0
-
-
-cdef inline uint64_t eight_digits(uint64_t word) noexcept nogil:
-    """The number whose decimal digits are the word's bytes, the most significant in the lowest.
-
-    Each byte must be from 0 to 9. Each step joins neighbouring groups of digits with one multiply,
-    which adds the lower group, scaled by a power of ten, to the upper: pairs, then fours, then all.
-    """
-    word = (word * (1 + (10ULL << 8)) >> 8) & 0x00FF00FF00FF00FFULL
-    word = (word * (1 + (100ULL << 16)) >> 16) & 0x0000FFFF0000FFFFULL
-    return word * (1 + (10000ULL << 32)) >> 32

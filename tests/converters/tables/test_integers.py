@@ -48,3 +48,9 @@ def test_a_block_with_a_stray_byte_is_declined_or_read_as_python_reads_it(seed):
             assert [*map(str, found[0])] == words
         declined += found is None
     assert 0 < declined < 200
+
+
+@pytest.mark.parametrize("row", ["-0,1", "1,-0", "-,1", "--1,2", "-01,2", '1,2,a"b', "1,2,3,a\0b"])
+def test_a_row_that_is_not_plain_is_declined(row):
+    assert split(f"-3,4,a b\n{row}\n-5,0\n", ",") is None
+    assert split("-3,4,a b\n-5,0\n", ",") == ([-3, 4, -5, 0], 2, 0)
