@@ -67,7 +67,7 @@ def pagerank(matrix: PlainMatrix, crew: Crew, progress: Progress) -> NDArray[np.
 
 
 def _conjugate_gradients(vectors: "_Vectors", progress: Progress) -> NDArray[np.float64]:
-    """Return x. It starts at 0, so the residual r starts at 1. z is r / d."""
+    """Return x. r is its residual, and z is r / d."""
     progress.stage("computing PageRank", -math.log(_ALLOWED))
     previous_rho = math.inf  # so that the first direction is z
     for passes_made in itertools.count():
@@ -107,11 +107,15 @@ class _Vectors:
         self._matrix = matrix
         self._degrees = degrees = matrix.degrees
         self._crew = crew
-        self.x = allocate(len(degrees), np.float64)  # zeros
-        self._least_x = 0.0
+        # The scores start in proportion to the degrees, and with the right total. So x is the same
+        # everywhere, and r follows without a pass, since M takes a vector of ones to 0.15 d.
+        average_degree = max(degrees.sum(dtype=np.uint64) / max(np.count_nonzero(degrees), 1), 1)
+        self._least_x = float(_AVERAGE / average_degree)
+        self.x = allocate(len(degrees), np.float64)
+        self.x.fill(self._least_x)
         self._r = allocate(len(degrees), np.float64)
-        self._r.fill(1)
-        self._largest_rz = 1.0  # of the terms of r · z
+        self._by_slices(lambda span: np.subtract(1, degrees[span] / average_degree, self._r[span]))
+        self._largest_rz = max(1.0, degrees.max() / average_degree**2)  # of the terms of r · z
         self._cells = matrix.cells  # p and A p, in multiples of `_p_unit`
         self._p_unit = 0.0
         self._bits = matrix.value_bits
