@@ -25,7 +25,7 @@ cdef class Candidates:
     cdef uint8_t* state
     cdef uint32_t* degree
     cdef uint64_t* present  # a bit for each vertex that is a candidate or settled
-    cdef bint all_present
+    cdef bint all_present, any_deleted
     cdef const uint16_t* omitted  # how many edges the loader left out of each row, or NULL
     cdef uint32_t omitted_lead_to  # a member of the community that all of those lead into
     cdef int64_t work

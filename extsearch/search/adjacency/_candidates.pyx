@@ -5,7 +5,7 @@ edges in memory, so it goes on until the survivors' edges fit. `_candidates.pxd`
 that a vertex can be in. Memory: 5 bytes and a bit for each vertex.
 """
 
-from libc.string cimport memset
+from libc.string cimport memmove, memset
 
 from extsearch.search._bits cimport clear_bit, words_for_bits
 from extsearch.search._runs cimport Run, close_run, next_run
@@ -47,6 +47,7 @@ cdef class Candidates:
         for i in range(vertices.shape[0]):
             assert vertices[i] < self.vertices
             self.state[vertices[i]] = DELETED
+            self.any_deleted = True
 
     def degree_sums(self):
         """After a count: the sum of the candidates' degrees, the same sum for those that `prune`
@@ -89,10 +90,14 @@ cdef class Candidates:
                     continue
                 useless = SETTLED if state[run.vertex] == SETTLED else DELETED
                 kept = rows.words + size + HEADER_WORDS
-                count = 0
-                for i in range(run.count):
-                    kept[count] = run.neighbours[i]
-                    other = state[kept[count]]
-                    count += (other != useless) & (other != DELETED)
+                if useless == DELETED and not self.any_deleted:  # so no neighbour need be looked up
+                    count = run.count
+                    memmove(kept, run.neighbours, sizeof(uint32_t) * count)
+                else:
+                    count = 0
+                    for i in range(run.count):
+                        kept[count] = run.neighbours[i]
+                        other = state[kept[count]]
+                        count += (other != useless) & (other != DELETED)
                 size = close_run(rows.words, size, run.vertex, count)
         rows.size = size

@@ -19,6 +19,8 @@ from extsearch.search.adjacency._candidates cimport BATCH
 
 cdef enum:
     CACHED_DEGREES = 1 << 20  # 4 MiB; prefetching from so few only costs time
+    # A processor drops some of a long burst of prefetches, so each is made again, this far ahead.
+    DEGREES_AHEAD = 24
 
 
 cdef inline int64_t remove_queued(
@@ -36,8 +38,8 @@ cdef inline int64_t remove_queued(
     Fetching lists and degrees well ahead takes a fifth off `profile` on a social graph.
     """
     cdef uint32_t batch[BATCH]
+    cdef uint32_t before[BATCH]  # the degree that each entry of the batch had
     cdef uint32_t* degree = graph.degree
-    cdef uint32_t neighbour, before
     cdef int64_t i, size, count
     cdef int64_t starts_fetched = head, lists_fetched = head  # up to these places in the queue
     cdef ListPart part = ListPart(NULL, 0, 0, 0)
@@ -68,12 +70,16 @@ cdef inline int64_t remove_queued(
             part.count -= count
         if size == 0:
             break
+        # In one loop, each place in the queue would depend on a degree, and a processor that does
+        # not load past a store to an unknown address would wait for the degrees one by one.
         for i in range(size):
-            neighbour = batch[i]
-            before = degree[neighbour]
-            degree[neighbour] = before - (before > floor)
-            queue[tail] = neighbour
-            tail += before == floor + 1
+            if graph.vertices > CACHED_DEGREES:
+                prefetch_far(degree + batch[min(i + DEGREES_AHEAD, size - 1)])
+            before[i] = degree[batch[i]]
+            degree[batch[i]] = before[i] - (before[i] > floor)
+        for i in range(size):
+            queue[tail] = batch[i]
+            tail += before[i] == floor + 1
     return tail
 
 

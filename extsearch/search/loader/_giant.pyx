@@ -15,7 +15,9 @@ from libc.stdint cimport UINT16_MAX, int64_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memmove, memset
 
 from extsearch.base._pages cimport Pages
+from extsearch.base.kernel cimport prefetch_far
 from extsearch.search._bits cimport (
+    BITS_AHEAD,
     end_of_prefetching,
     has_bit,
     prefetch_bit_ahead,
@@ -62,15 +64,19 @@ cdef class Giant:
         graph.omitted = self.omitted
         graph.omitted_lead_to = self.any_member
 
-    def omit_edges(self, Rows rows, int64_t start, bint admitting):
+    def omit_edges(self, Rows rows, int64_t start, bint admitting, Candidates graph=None):
         """Count the edges to members, and drop them in place, in the runs from word `start` on.
-        With `admitting`, a vertex that has γ of them becomes a member."""
+        With `admitting`, a vertex that has γ of them becomes a member. The runs of vertices that
+        are not present in a `graph` are dropped whole, and not counted."""
         cdef int64_t count, at = start, size = start
         cdef Run run
         assert rows.end <= self.vertices and 0 <= start <= rows.size
+        assert graph is None or rows.end <= graph.vertices
         with nogil:
             while at < rows.size:
                 run = next_run(rows.words, &at)
+                if graph is not None and not has_bit(graph.present, run.vertex):
+                    continue
                 count = self.count_members(
                     run, end_of_prefetching(rows), rows.words + size + HEADER_WORDS
                 )
@@ -90,7 +96,7 @@ cdef class Giant:
                 run = next_run(rows.words, &at)
                 kept = rows.words + size + HEADER_WORDS
                 if has_bit(self.members, run.vertex):
-                    count = self.count_for_neighbours(run, kept)
+                    count = self.count_for_neighbours(run, end_of_prefetching(rows), kept)
                 else:
                     count = self.count_members(run, end_of_prefetching(rows), kept)
                 size = close_run(rows.words, size, run.vertex, count)
@@ -98,9 +104,10 @@ cdef class Giant:
 
     # Both of these copy the neighbours whose edges they don't count to `kept`, which may overlap
     # them from below, and return how many those are. A 16-bit count stops before it overflows.
+    # They prefetch for the words up to `end`.
 
     cdef int64_t count_members(self, Run run, const uint32_t* end, uint32_t* kept) noexcept nogil:
-        """Count the run's members, for its vertex. It prefetches for the words up to `end`."""
+        """Count the run's members, for its vertex."""
         cdef const uint64_t* members = self.members
         cdef int64_t i, count = 0
         cdef int64_t countable = min(run.count, <int64_t>UINT16_MAX - self.omitted[run.vertex])
@@ -115,16 +122,21 @@ cdef class Giant:
             )
         return count + run.count - countable
 
-    cdef int64_t count_for_neighbours(self, Run run, uint32_t* kept) noexcept nogil:
+    cdef int64_t count_for_neighbours(
+        self, Run run, const uint32_t* end, uint32_t* kept
+    ) noexcept nogil:
         """Count the run's vertex, for each of its neighbours."""
         cdef int64_t i, count = 0
         cdef uint32_t neighbour
-        cdef bint is_full
         for i in range(run.count):
-            kept[count] = neighbour = run.neighbours[i]
-            is_full = self.omitted[neighbour] == UINT16_MAX
-            self.omitted[neighbour] += not is_full
-            count += is_full
+            if end - (run.neighbours + i) > BITS_AHEAD:
+                prefetch_far(self.omitted + run.neighbours[i + BITS_AHEAD])
+            neighbour = run.neighbours[i]
+            if self.omitted[neighbour] < UINT16_MAX:
+                self.omitted[neighbour] += 1
+            else:
+                kept[count] = neighbour
+                count += 1
         return count
 
     def clear_counts(self, int64_t first, int64_t stop):

@@ -5,8 +5,8 @@ the edges into it need only be counted. That is most edges of a dense graph, and
 benchmark's papers graph from 3.9 s of CPU to 0.6 s.
 """
 
+import contextlib
 from collections.abc import Iterator
-from contextlib import AbstractContextManager
 
 from extsearch.base.resources import Resources
 from extsearch.search.adjacency import Built
@@ -31,16 +31,25 @@ class GiantPrefix(Prefix):
         super().__init__(order, plan, resources)
         self._forest = forest
         self._giant = Giant(plan.capacity, gamma)
+        # The graph whose lists are being built. Its passes need no row of a vertex that it has
+        # pruned, but an eviction keeps such rows for later rounds.
+        self._pruned: Adjacency | None = None
 
     def extend(self, goal: int) -> None:
         if self._giant.chosen:
             self._giant.grow(goal)
         super().extend(goal)
 
-    def adjacency(self, graph: Adjacency, first: int) -> AbstractContextManager[Built]:
+    @contextlib.contextmanager
+    def adjacency(self, graph: Adjacency, first: int) -> Iterator[Built]:
         if self._giant.chosen:
             self._giant.share_counts(graph)
-        return super().adjacency(graph, first)
+        self._pruned = graph
+        try:
+            with super().adjacency(graph, first) as built:
+                yield built
+        finally:
+            self._pruned = None
 
     def end_round(self, graph: Adjacency, most_edges_left: int) -> None:
         if self.edges >= settings.least_edges_for_a_giant:
@@ -62,7 +71,7 @@ class GiantPrefix(Prefix):
             return
         self._giant.clear_counts(vertices.start, vertices.stop)
         for rows in blocks:
-            self._giant.omit_edges(rows, 0, admitting=False)
+            self._giant.omit_edges(rows, 0, admitting=False, graph=self._pruned)
             yield rows
 
     def _drop_settled(self, graph: Adjacency, rows: Rows) -> None:
