@@ -25,6 +25,7 @@ from extsearch_converters.sources.choice import (
 from extsearch_converters.sources.headroom import Windows, start_reading
 from extsearch_converters.sources.hive import Partition
 from extsearch_converters.sources.lakes import refuse_parts_of_lakes
+from extsearch_converters.sources.page_cache import crowds_the_cache, open_uncached
 from extsearch_converters.sources.stream import DAMAGE, Stream
 from extsearch_converters.sources.text import Text
 from extsearch_converters.sources.workbook import Sheet, is_workbook, read_sheet
@@ -136,10 +137,12 @@ def open_inputs(path: Path | None, reading: Reading, of_vertices: bool = False) 
         folder, names = path, choose_files(str(path), relative, reading, archive=False)
     refuse_parts_of_lakes(path, names)
     parts = Parts(count=len(names))
+    regular_files = filter(Path.is_file, (folder / name for name in names))
+    uncached = crowds_the_cache(sum(file.stat().st_size for file in regular_files))
     for name, partition in Partition.around(folder).below(names).items():
         file = folder / name
         with contextlib.ExitStack() as opened:
-            raw = opened.enter_context(_open(file))
+            raw = opened.enter_context(_open(file, uncached))
             before = reading.bytes_read
             parts.position = _positions(raw, before).__next__
             siblings = partial(_open_if_there, opened)
@@ -162,9 +165,9 @@ def _positions(raw: IO[bytes], before: int) -> Iterator[int]:
             yield position
 
 
-def _open(path: Path) -> IO[bytes]:
+def _open(path: Path, uncached: bool = False) -> IO[bytes]:
     try:
-        return path.open("rb")
+        return open_uncached(path) if uncached else path.open("rb")
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}; check the path") from None
 

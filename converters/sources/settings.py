@@ -15,6 +15,8 @@ class Settings:
     webgraph_read_bytes: int = 2**20
     # The edges of a WebGraph file that are decoded at a time.
     webgraph_block_edges: int = 2**16
+    # The bytes of a huge input that leave the page cache at a time.
+    uncached_stretch_bytes: int = 2**26
 
 
 settings = Settings()
