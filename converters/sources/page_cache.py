@@ -1,7 +1,8 @@
 """Keeps a huge input from crowding the scratch files out of the system's page cache.
 
 The input is read once, but the system can't know that. It would keep the part that has been read,
-and evict scratch files that the next stage then has to fetch from the disk.
+and evict scratch files that the next stage then has to fetch from the disk. Dropping that part
+takes a tenth off converting 19 GB of a social graph, on a machine with 24 GiB.
 """
 
 import contextlib
